@@ -1,0 +1,48 @@
+"""numba, where it is installed: the one place that imports it.
+
+numba's cache notices a change to a kernel's own file only. After editing a kernel that another
+file's kernels call, delete the ``__pycache__`` folders.
+"""
+
+import logging
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar, cast
+
+try:
+    import numba
+
+    COMPILED = not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+except Exception:  # a numba built for another numpy raises more than ImportError
+    COMPILED = False
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a hot loop, cached on disk and free of the GIL; without numba, leave it as it is."""
+    return _compile(function)
+
+
+def inlined(function: Function) -> Function:
+    """Like ``kernel``, for a helper of a few lines that is pasted into the kernels that call it."""
+    return _compile(function, inline="always")
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    if not COMPILED:
+        return function
+    options.update(nogil=True, error_model="numpy")
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # no folder that the cache can be written to
+        return cast(Function, numba.njit(**options)(function))
+
+
+@cache
+def say_if_slow() -> None:
+    """Tell the user, once a process, that numba would make planning faster."""
+    if not COMPILED:
+        logging.getLogger(__name__).warning(
+            "numba is not available, so planning is slower; `pip install numba` adds it"
+        )

@@ -1,0 +1,1 @@
+"""Distances and clusters in, the order of the visits out."""
