@@ -1,0 +1,5 @@
+"""Routes for problems with alternatives or several robots."""
+
+from .splitting import units
+
+__all__ = ["units"]
