@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Generic, Literal, TypeVar
 
 from .places import Point
@@ -130,6 +130,22 @@ class Route:
     def order(self) -> tuple[str, ...]:
         """The names of the visits."""
         return tuple(visit.name for visit in self.visits)
+
+    def goals(self) -> tuple[Visit, ...]:
+        """What a waypoint follower is sent: each stop and then the end, never the start first.
+
+        An end that is no stop has index -1, and the name ``start`` or ``end``.
+        """
+        goals = self.visits[1:] if self.starts_at_stop else self.visits
+        if self.end is None or self.ends_at_stop:
+            return goals
+        if self.end != self.start:
+            return (*goals, Visit("end", -1, *self.end, None, self.length))
+        if not goals:
+            return ()
+        if self.starts_at_stop:
+            return (*goals, replace(self.visits[0], distance=self.length))
+        return (*goals, Visit("start", -1, *self.end, None, self.length))
 
     def to_json(self) -> dict[str, Any]:
         """The route as strict JSON data."""

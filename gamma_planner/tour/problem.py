@@ -38,8 +38,8 @@ class Problem:
     """Visit every vertex that is in no group, and exactly one of each of the ``groups``.
 
     ``weights[a, b]`` is the length from a to b: (n, n), int64, C order, 0 on the diagonal. It
-    need not be symmetric or metric. ``reach[robot, vertex]`` says who may visit what; None
-    allows all. Terminals are in no group.
+    need not be symmetric or obey the triangle inequality; ``metric`` promises both.
+    ``reach[robot, vertex]`` says who may visit what; None allows all. Terminals are in no group.
 
     The visited vertices of each cluster are consecutive, read around one robot's route closed
     from its end to its start. ``given`` clusters always hold; ``found`` ones (Γ-clusters) are
@@ -54,6 +54,7 @@ class Problem:
     found: tuple[VertexSet, ...] = ()
     objective: Objective = "makespan"
     reach: np.ndarray | None = None
+    metric: bool = False
 
     def route_length(self, robot: int, route: VertexSet) -> int:
         """The length of a route, with the way back if the robot's tour is closed."""

@@ -1,0 +1,1 @@
+"""Distances in, the tree of Γ-clusters out."""

@@ -1,0 +1,237 @@
+"""Solve a ``Program`` through PuLP 2.5 to 4: the one place that imports it.
+
+PuLP's own ``solve()`` waits with no time limit, cannot be cancelled, and leaves its files behind
+on failure. So PuLP writes the model and we run CBC on it; any other solver runs in a child Python
+process. Either is killed at the deadline, in a folder that is always removed.
+"""
+
+import math
+import os
+import pickle
+import shutil
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..budget import Budget
+from ..errors import InputError
+from ..settings import Settings
+from .program import Answer, Program, SolverError
+from .supervisor import run_solver
+
+try:
+    import pulp
+except ImportError:
+    pulp = None
+
+_CBC_NAMES = ("CBC", "COIN_CMD", "PULP_CBC_CMD")
+_INSTALL = "`pip install 'pulp[cbc]'` or `apt install python3-pulp` adds PuLP and CBC"
+_STOPPED = Answer(None, proven=False)
+
+
+class IntegerSolver:
+    """The solver that the settings name. Raises InputError if PuLP has none of that name."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._name = _pulp_name(settings.solver)
+        self._cbc_path = settings.cbc_path
+
+    def describe(self) -> str:
+        """The solver's name, and for CBC its program. Raises SolverError if it cannot be used."""
+        if pulp is None:
+            raise SolverError(f"PuLP is not installed; {_INSTALL}")
+        return self._name or f"CBC ({_find_cbc(self._cbc_path)})"
+
+    def solve(
+        self,
+        program: Program,
+        budget: Budget,
+        *,
+        below: int,
+        meanwhile: Callable[[], None] | None = None,
+        cbc_options: tuple[str, ...] = (),
+    ) -> Answer:
+        """Look for the best solution that costs less than ``below``, within the budget."""
+        solver = self.describe()
+        try:
+            with tempfile.TemporaryDirectory(prefix="gamma_planner_") as name:
+                folder = Path(name)
+                if self._name:
+                    command = _other_command(self._name, program, below, folder, budget)
+                else:
+                    cbc = _find_cbc(self._cbc_path)
+                    command = _cbc_command(cbc, cbc_options, program, below, folder, budget)
+                if not command or not run_solver(command, folder, budget, meanwhile):
+                    return _STOPPED
+                answer = _read_other(folder) if self._name else _read_cbc(folder, len(program.cost))
+            if answer.values is None:
+                return answer
+            values = program.checked(answer.values)
+        except (SolverError, OSError) as error:
+            raise SolverError(f"{solver} gave no proof: {error}") from error
+        return Answer(values if program.cost @ values < below - 0.25 else None, answer.proven)
+
+
+def describe_solver(settings: Settings) -> str:
+    """The solver in use, or why there is none. Raises InputError for an unknown name."""
+    try:
+        return IntegerSolver(settings).describe()
+    except SolverError as error:
+        return str(error)
+
+
+def _pulp_name(solver: str) -> str:
+    """PuLP's spelling of an installed solver's name; empty for CBC."""
+    if solver.upper() in _CBC_NAMES:
+        return ""
+    for name in _installed_solvers():
+        if solver.upper() in (name.upper(), name.upper().removesuffix("_CMD")):
+            return name
+    allowed = ", ".join(("cbc", *_installed_solvers()))
+    raise InputError(f"solver is {solver!r}; it must be one that PuLP has installed: {allowed}")
+
+
+@cache
+def _installed_solvers() -> tuple[str, ...]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        names = pulp.listSolvers(onlyAvailable=True) if pulp else []
+    return tuple(name for name in names if name not in _CBC_NAMES)
+
+
+def _find_cbc(cbc_path: str) -> str:
+    if cbc_path:
+        path = os.path.expanduser(cbc_path)
+        if found := shutil.which(path):
+            return os.path.abspath(found)
+        problem = "is not a program that can be run" if os.path.exists(path) else "does not exist"
+        raise SolverError(f"CBC cannot be used: cbc_path {cbc_path!r} {problem}")
+    for path in _usual_cbc_paths():
+        if found := shutil.which(path):
+            return os.path.abspath(found)
+    raise SolverError(f"CBC was not found; {_INSTALL}")
+
+
+@cache
+def _usual_cbc_paths() -> tuple[str, ...]:
+    """The CBC bundled up to PuLP 3, then PuLP's default: `pulp[cbc]`'s, or the one on PATH."""
+    bundled = getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", None)
+    return tuple(str(path) for path in (bundled, pulp.COIN_CMD(msg=False).path) if path)
+
+
+def _model(program: Program, budget: Budget) -> tuple[Any, list[Any]] | None:
+    """The PuLP problem and its variables, named x0, x1, ...; None if time ran out."""
+    problem = pulp.LpProblem("tour", pulp.LpMinimize)
+    new_variable = getattr(problem, "add_variable", pulp.LpVariable)
+    variables = [
+        new_variable(f"x{k}", _bound(low), _bound(high), "Integer" if whole else "Continuous")
+        for k, (low, high, whole) in enumerate(
+            zip(program.low.tolist(), program.high.tolist(), program.integer, strict=True)
+        )
+    ]
+    expression = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
+    problem += expression(list(zip(variables, program.cost.astype(float).tolist(), strict=True)))
+    matrix = program.matrix.astype(float)
+    matrix.sum_duplicates()
+    terms = list(zip([variables[k] for k in matrix.indices], matrix.data.tolist(), strict=True))
+    for row, (low, high) in enumerate(
+        zip(program.row_low.tolist(), program.row_high.tolist(), strict=True)
+    ):
+        if budget.spent:
+            return None
+        total = terms[matrix.indptr[row] : matrix.indptr[row + 1]] or [(variables[0], 0.0)]
+        if low == high:
+            problem += expression(total) == low
+            continue
+        if math.isfinite(low):
+            problem += expression(total) >= low
+        if math.isfinite(high):
+            problem += expression(total) <= high
+    return problem, variables
+
+
+def _bound(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _cbc_command(
+    cbc: str, options: tuple[str, ...], program: Program, below: int, folder: Path, budget: Budget
+) -> list[str] | None:
+    began = time.monotonic()
+    model = _model(program, budget)
+    # Writing cannot be interrupted, and takes about as long as building did.
+    if model is None or budget.remaining <= 2 * (time.monotonic() - began):
+        return None
+    model[0].writeMPS(str(folder / "model.mps"))
+    # CBC's own limit is a little shorter than ours, so that it can hand over what it has.
+    limits = ["-timeMode", "elapsed", "-sec", f"{0.95 * budget.remaining:.3f}"]
+    exact = ["-cutoff", repr(below - 0.5), "-increment", "0.5", "-ratio", "0"]
+    return [cbc, "model.mps", *limits, *exact, *options, "-solve", "-solution", "model.sol"]
+
+
+def _read_cbc(folder: Path, size: int) -> Answer:
+    """CBC's solution file: a line of status, then index, name, value and cost of each nonzero."""
+    try:
+        status, *lines = (folder / "model.sol").read_text(errors="replace").splitlines()
+    except (FileNotFoundError, ValueError):
+        raise SolverError("it wrote no solution") from None
+    if status.startswith(("Infeasible", "Integer infeasible")):
+        return Answer(None, proven=True)
+    if status.startswith("Stopped") and "no integer solution" in status:
+        return _STOPPED
+    if not status.startswith(("Optimal", "Stopped")):
+        raise SolverError(f"it answered {status[:80]!r}")
+    values = np.zeros(size)
+    for line in filter(str.strip, lines):
+        try:
+            _, name, value, *_ = line.replace("**", " ").split()
+            if name.startswith("x"):
+                values[int(name[1:])] = float(value)
+        except (ValueError, IndexError):
+            raise SolverError(f"its solution has the line {line[:80]!r}") from None
+    return Answer(values, proven=status.startswith("Optimal"))
+
+
+def _other_command(
+    name: str, program: Program, below: int, folder: Path, budget: Budget
+) -> list[str]:
+    (folder / "job").write_bytes(pickle.dumps((name, program, below, budget.remaining)))
+    root = str(Path(__file__).resolve().parents[2])
+    child = f"import sys; sys.path.append({root!r}); import {__name__} as m; m._solve_job()"
+    return [sys.executable, "-c", child]
+
+
+def _solve_job() -> None:
+    """In the child process: solve the job in the working folder, and leave the answer there."""
+    name, program, below, seconds = pickle.loads(Path("job").read_bytes())
+    if (model := _model(program, Budget.of(math.inf))) is None:
+        return
+    problem, variables = model
+    problem += problem.objective <= below - 0.5
+    limit = math.ceil(seconds)
+    began = time.monotonic()
+    exact = {} if name.startswith(("GLPK", "PYGLPK")) else {"gapRel": 0}
+    stats = problem.solve(pulp.getSolver(name, msg=False, timeLimit=limit, **exact))
+    if isinstance(stats, int):  # up to PuLP 3, a run stopped by its limit can claim Optimal
+        infeasible = stats == pulp.LpStatusInfeasible
+        optimal = problem.sol_status == pulp.LpSolutionOptimal
+        solved = optimal or problem.sol_status == pulp.LpSolutionIntegerFeasible
+    else:
+        infeasible = stats.status == pulp.LpSolveStatus.Infeasible
+        optimal = stats.status == pulp.LpSolveStatus.Optimal
+        solved = stats.has_solution
+    values = np.array([variable.value() or 0.0 for variable in variables]) if solved else None
+    proven = (optimal or infeasible) and time.monotonic() - began < limit
+    Path("answer").write_bytes(pickle.dumps(Answer(values, proven)))
+
+
+def _read_other(folder: Path) -> Answer:
+    answer: Answer = pickle.loads((folder / "answer").read_bytes())
+    return answer

@@ -1,0 +1,172 @@
+"""A linear program that grows and shrinks between solves, on the HiGHS inside scipy.
+
+From 1.15, scipy carries HiGHS's own interface, which keeps its basis from one solve to the next.
+That interface is private, so it is tried once, and ``linprog`` serves wherever it does not work.
+The bound is recomputed from the duals, so it is true whatever tolerances the solver used.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy.optimize import linprog
+from scipy.sparse import csr_matrix, hstack, vstack
+
+from ..budget import Budget
+
+_SLICE_SECONDS = 0.1  # a warm solve looks at the budget this often
+_LARGEST_COST = 1e5  # HiGHS's tolerances are absolute, so larger costs are scaled down
+
+
+@dataclass(frozen=True, eq=False)
+class LpSolution:
+    """An optimum, with the columns' ``reduced`` costs and the rows' ``duals``.
+
+    Any solution that moves a column by 1 from its better bound costs at least ``bound`` plus the
+    size of that column's reduced cost. An infeasible program has an infinite bound.
+    """
+
+    values: np.ndarray
+    bound: float
+    reduced: np.ndarray
+    duals: np.ndarray
+
+
+class Relaxation:
+    """Minimise ``cost @ x`` with ``low <= x <= high`` and ``row_low <= matrix @ x <= row_high``."""
+
+    def __init__(self, cost: np.ndarray, low: np.ndarray, high: np.ndarray) -> None:
+        self.cost = self.low = self.high = self.row_low = self.row_high = np.empty(0)
+        self.matrix = csr_matrix((0, 0))
+        self._scale = max(1.0, float(np.abs(cost).mean()) / _LARGEST_COST)
+        self._highs = _new_highs() if _warm_starts_work() else None
+        self.add_columns(cost, low, high, csr_matrix((0, len(cost))))
+
+    def add_columns(
+        self, cost: np.ndarray, low: np.ndarray, high: np.ndarray, matrix: csr_matrix
+    ) -> None:
+        """Add columns, with their coefficients in the present rows."""
+        self.cost = np.append(self.cost, cost)
+        self.low, self.high = np.append(self.low, low), np.append(self.high, high)
+        self.matrix = hstack((self.matrix, matrix), format="csr") if self.matrix.size else (
+            csr_matrix((len(self.row_low), len(self.cost)))
+        )
+        if self._highs:
+            self._highs.addCols(len(cost), cost / self._scale, low, high, *_packed(matrix.tocsc()))
+
+    def add_rows(self, matrix: csr_matrix, low: np.ndarray, high: np.ndarray) -> None:
+        """Add rows over the present columns."""
+        self.matrix = vstack((self.matrix, matrix), format="csr")
+        self.row_low, self.row_high = np.append(self.row_low, low), np.append(self.row_high, high)
+        if self._highs:
+            self._highs.addRows(len(low), low, high, *_packed(matrix))
+
+    def keep_columns(self, keep: np.ndarray) -> None:
+        """Remove the columns where ``keep`` is false."""
+        self.cost, self.low, self.high = self.cost[keep], self.low[keep], self.high[keep]
+        self.matrix = self.matrix[:, keep]
+        if self._highs:
+            self._highs.deleteCols(*_indices(~keep))
+
+    def keep_rows(self, keep: np.ndarray) -> None:
+        """Remove the rows where ``keep`` is false."""
+        self.row_low, self.row_high = self.row_low[keep], self.row_high[keep]
+        self.matrix = self.matrix[keep]
+        if self._highs:
+            self._highs.deleteRows(*_indices(~keep))
+
+    def fix_high(self, which: np.ndarray) -> None:
+        """Hold the columns where ``which`` is true at their upper bound."""
+        self.low = np.where(which, self.high, self.low)
+        if self._highs:
+            self._highs.changeColsBounds(*_indices(which), self.high[which], self.high[which])
+
+    def solve(self, budget: Budget) -> LpSolution | None:
+        """The optimum; None if the budget ran out or the solver gave up."""
+        if budget.spent:
+            return None
+        status, values, duals = self._run_warm(budget) if self._highs else self._run_cold(budget)
+        if status == "kInfeasible":
+            return LpSolution(self.low, np.inf, np.zeros_like(self.cost), duals)
+        if status != "kOptimal":
+            return None
+        sides = np.where(duals > 0, self.row_low, self.row_high)
+        duals = np.where(np.isfinite(sides), duals * self._scale, 0.0)
+        reduced = self.cost - duals @ self.matrix
+        ends = np.where(reduced > 0, self.low, self.high)
+        # A column with no bound on its better side is basic: its reduced cost is only rounding.
+        ends = np.where(np.isfinite(ends), ends, values)
+        bound = duals @ np.where(duals == 0, 0.0, sides) + reduced @ ends
+        return LpSolution(values, float(bound), reduced, duals)
+
+    def _run_warm(self, budget: Budget) -> tuple[str, np.ndarray, np.ndarray]:
+        highs, status, seconds = self._highs, "kTimeLimit", _SLICE_SECONDS
+        while status == "kTimeLimit" and not budget.spent:
+            highs.setOptionValue("time_limit", highs.getRunTime() + min(seconds, budget.remaining))
+            highs.run()
+            status = highs.getModelStatus().name
+        solution = highs.getSolution()
+        return status, np.array(solution.col_value), np.array(solution.row_dual)
+
+    def _run_cold(self, budget: Budget) -> tuple[str, np.ndarray, np.ndarray]:
+        equal = self.row_low == self.row_high
+        above, below = np.isfinite(self.row_low) & ~equal, np.isfinite(self.row_high) & ~equal
+        result = linprog(
+            self.cost / self._scale,
+            A_ub=vstack((-self.matrix[above], self.matrix[below])),
+            b_ub=np.append(-self.row_low[above], self.row_high[below]),
+            A_eq=self.matrix[equal],
+            b_eq=self.row_low[equal],
+            bounds=np.column_stack((self.low, self.high)),
+            method="highs-ds",
+            options={"time_limit": max(budget.remaining, 1e-3), "presolve": False},
+        )
+        duals = np.zeros(len(equal))
+        if result.status != 0:
+            return "kInfeasible" if result.status == 2 else "stopped", self.low, duals
+        duals[equal] = result.eqlin.marginals
+        duals[above] -= result.ineqlin.marginals[: above.sum()]
+        duals[below] += result.ineqlin.marginals[above.sum() :]
+        return "kOptimal", result.x, duals
+
+
+def _packed(matrix: Any) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
+    return matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+
+
+def _indices(which: np.ndarray) -> tuple[int, np.ndarray]:
+    indices = np.flatnonzero(which).astype(np.int32)
+    return len(indices), indices
+
+
+def _new_highs() -> Any:
+    from scipy.optimize._highspy._core import _Highs
+
+    highs = _Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("presolve", "off")
+    highs.setOptionValue("simplex_scale_strategy", 0)
+    # Devex pricing: steepest edge would recompute its weights after every change of the rows.
+    highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+    return highs
+
+
+@cache
+def _warm_starts_work() -> bool:
+    """Whether scipy's private interface answers every call that we make as we expect."""
+    try:
+        highs, ones, row = _new_highs(), np.ones(2), csr_matrix(np.ones((2, 2)))
+        second = _indices(np.array([False, True]))
+        highs.addCols(2, ones, 0 * ones, 2 * ones, *_packed(csr_matrix((0, 2)).tocsc()))
+        highs.addRows(2, ones, 3 * ones, *_packed(row))
+        highs.changeColsBounds(*second, ones[1:], ones[1:])
+        highs.deleteCols(*second)
+        highs.deleteRows(*second)
+        highs.setOptionValue("time_limit", highs.getRunTime() + 10.0)
+        highs.run()
+        solution = highs.getSolution()
+        answer = highs.getModelStatus().name, list(solution.col_value), list(solution.row_dual)
+    except Exception:  # a private interface can change in any way
+        return False
+    return answer == ("kOptimal", [1.0], [1.0])
