@@ -1,0 +1,96 @@
+"""Which cells a robot may stand on. Rasters here are packed, eight cells to a byte."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..occupancy import UNKNOWN, OccupancyMap
+from ..settings import Settings
+from .keepout import covered_cells
+
+_TOLERANCE = 1e-6  # above float32's rounding, so a message's resolution acts like the file's
+
+
+@dataclass(frozen=True, eq=False)
+class Terrain:
+    """One map state: all that decides which cells are drivable.
+
+    ``keepout`` is the packed raster of the cells that a mask covers, if there is a mask.
+    """
+
+    grid: OccupancyMap
+    keepout: np.ndarray | None
+    robot_radius: float
+    occupied_threshold: int
+    allow_unknown: bool
+
+    @classmethod
+    def of(cls, grid: OccupancyMap, mask: OccupancyMap | None, settings: Settings) -> "Terrain":
+        """The state of a map under a keepout mask and settings."""
+        threshold = settings.occupied_threshold
+        keepout = None if mask is None else _pack(covered_cells(grid, mask, threshold))
+        return cls(grid, keepout, settings.robot_radius, threshold, settings.allow_unknown)
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that this keeps alive."""
+        return self.grid.cells.nbytes + (0 if self.keepout is None else self.keepout.nbytes)
+
+    def is_kept_out(self, row: int, column: int) -> bool:
+        """Whether the keepout mask covers a cell."""
+        return self.keepout is not None and bool(self.keepout[row, column // 8] >> column % 8 & 1)
+
+    def drivable(self) -> np.ndarray:
+        """The packed raster of drivable cells. Every row ends with at least one clear bit."""
+        cells = self.grid.cells
+        inside = _pack(np.ones((1, cells.shape[1]), dtype=bool))
+        reach = in_cells(self.robot_radius, self.grid)
+        blocked = _inflate(_pack(cells >= self.occupied_threshold), inside, int(reach * reach))
+        if not self.allow_unknown:
+            blocked |= _pack(cells == UNKNOWN)
+        if self.keepout is not None:
+            blocked |= self.keepout
+        return ~blocked & inside
+
+
+def in_cells(metres: float, grid: OccupancyMap) -> float:
+    """An inclusive limit on distance, in cells; no more than it takes to span the map."""
+    return min(metres / grid.resolution * (1 + _TOLERANCE), float(sum(grid.cells.shape)))
+
+
+def shifted_right(packed: np.ndarray) -> np.ndarray:
+    """A packed raster with every cell moved to the next column."""
+    shifted = packed + packed
+    shifted.ravel()[1:] |= packed.ravel()[:-1] >> 7
+    return shifted
+
+
+def _shifted_left(packed: np.ndarray) -> np.ndarray:
+    shifted = packed >> 1
+    shifted.ravel()[:-1] |= packed.ravel()[1:] * np.uint8(128)
+    return shifted
+
+
+def _pack(raster: np.ndarray) -> np.ndarray:
+    height, width = raster.shape
+    packed = np.zeros((height, width // 8 + 1), dtype=np.uint8)
+    packed[:, : (width + 7) // 8] = np.packbits(raster, axis=1, bitorder="little")
+    return packed
+
+
+def _inflate(obstacles: np.ndarray, inside: np.ndarray, reach_squared: int) -> np.ndarray:
+    """The cells whose squared distance to an obstacle is at most ``reach_squared``.
+
+    The disc is laid down as pairs of rows, from the shortest to the longest.
+    """
+    height, width = len(obstacles), 8 * obstacles.shape[1]
+    inflated = np.zeros_like(obstacles)
+    widened, half_width = obstacles, 0
+    for rise in range(min(math.isqrt(reach_squared), height - 1), -1, -1):
+        while half_width < min(math.isqrt(reach_squared - rise * rise), width):
+            widened = (widened | shifted_right(widened) | _shifted_left(widened)) & inside
+            half_width += 1
+        inflated[rise:] |= widened[: height - rise]
+        inflated[: height - rise] |= widened[rise:]
+    return inflated

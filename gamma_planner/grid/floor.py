@@ -1,0 +1,149 @@
+"""The drivable floor of one map state, and what has been worked out on it so far."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..budget import Budget
+from ..compiled import COMPILED, say_if_slow
+from ..limits import MAX_STOPS
+from ..occupancy import OccupancyMap
+from ..settings import Settings
+from .advice import Reach
+from .distances import DistanceTable
+from .drivable import Terrain
+from .paths import leg_paths
+from .pivots import PivotGraph
+from .placing import Placement, outside, snap_or_skip
+from .runs import NO_RUN, find_runs
+
+_SPARE_SPOTS = 512  # in the table beyond those of a request: growing it means copying it
+_PLACEMENT_BYTES = 600  # a remembered placement with its key and message, rounded up
+
+
+class Floor:
+    """Places points and measures routes on one ``Terrain``. Cells are (row, column).
+
+    Earlier results are kept while the whole stays within ``max_bytes``, and ``on_growth`` is
+    called when there are more. Threads may share a floor: what it keeps is replaced, never changed,
+    so none waits for another, and at worst two do the same work.
+    """
+
+    def __init__(
+        self, terrain: Terrain, max_bytes: int = 0, on_growth: Callable[[], None] = lambda: None
+    ) -> None:
+        say_if_slow()
+        self._terrain = terrain
+        self._max_bytes = max_bytes
+        self._on_growth = on_growth
+        self._runs = find_runs(terrain.drivable())
+        self._graph: PivotGraph | None = None
+        self._table = DistanceTable()
+        self._placements: dict[tuple[object, ...], Placement] = {}
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that the floor keeps alive, the map's cells included."""
+        parts = (self._terrain, self._runs, self._graph, self._table)
+        held = sum(part.nbytes for part in parts if part is not None)
+        return held + _PLACEMENT_BYTES * len(self._placements)
+
+    def place(
+        self,
+        points: ArrayLike,
+        snap_distance: float,
+        *,
+        reachable_from: Sequence[tuple[int, int]] | None,
+    ) -> list[Placement]:
+        """Where each point (n, 2) in metres is served, moved by ``snap_distance`` at most.
+
+        Only cells that a path joins to one of ``reachable_from`` will do; any, if that is None.
+        """
+        grid, runs = self._terrain.grid, self._runs
+        points = np.asarray(points, dtype=float).reshape(-1, 2)
+        cells = grid.cells_at(points)
+        on_map = ((cells >= 0) & (cells < grid.cells.shape)).all(axis=1)
+        region = runs.region[runs.holding(runs.spots(cells * on_map[:, None]))]
+        starts = None if reachable_from is None else self._spots(reachable_from)
+        regions = None if starts is None else runs.region[runs.holding(starts)]
+        served = region >= 0 if regions is None else (region[:, None] == regions).any(axis=1)
+
+        placements = [Placement((row, column)) for row, column in cells.tolist()]
+        if not on_map.all():
+            beyond = outside(grid)
+            placements = [p if on else beyond for p, on in zip(placements, on_map, strict=True)]
+        others = np.flatnonzero(on_map & ~served)
+        if len(others):
+            reach = Reach(self._terrain, runs, starts, snap_distance)
+            scope = None if regions is None else frozenset(regions.tolist())
+            for index, placement in zip(
+                others, self._snap(reach, scope, points[others]), strict=True
+            ):
+                placements[index] = placement
+        return placements
+
+    def distances(self, cells: ArrayLike, budget: Budget) -> np.ndarray:
+        """The steps (n, n) between drivable cells; ``UNREACHABLE`` where no path joins two.
+
+        The array is int64 and the caller's own. A cancel stops the work, but the deadline does not.
+        """
+        budget.raise_if_cancelled()
+        spots, table = self._spots(cells), self._table
+        new = table.lacking(spots)
+        if len(new):
+            graph = self._pivot_graph(budget)
+            if len(table.spots) + len(new) > len(spots) + _SPARE_SPOTS:
+                table = table.restricted(spots, graph, budget)
+            table = table.extended(new, graph, budget)
+            if self.nbytes - self._table.nbytes + table.nbytes <= self._max_bytes:
+                self._table = table
+                self._on_growth()
+        return table.between(spots)
+
+    def paths(self, cells: ArrayLike) -> list[np.ndarray]:
+        """A shortest path from each cell to the next, as its ends and corners (m, 2), m ≥ 2."""
+        return leg_paths(self._pivot_graph(Budget.of(math.inf)), self._spots(cells))
+
+    def _spots(self, cells: ArrayLike) -> np.ndarray:
+        """The kernels do not check their indices, so every cell is checked here."""
+        cells = np.asarray(cells, dtype=np.int64).reshape(-1, 2)
+        spots = self._runs.spots(cells)
+        valid = ((cells >= 0) & (cells < self._terrain.grid.cells.shape)).all(axis=1)
+        valid &= self._runs.holding(spots * valid) != NO_RUN
+        if not valid.all():
+            raise ValueError(f"cell {tuple(cells[~valid][0].tolist())} is not drivable")
+        return spots
+
+    def _pivot_graph(self, budget: Budget) -> PivotGraph:
+        if self._graph is None:
+            self._graph = PivotGraph(self._runs, budget)
+            self._on_growth()
+        return self._graph
+
+    def _snap(self, reach: Reach, scope: object, points: np.ndarray) -> list[Placement]:
+        """Advice takes several trial floors, which a replan must not pay for again."""
+        keys = [(x, y, reach.snap_distance, scope) for x, y in points.tolist()]
+        known = self._placements
+        new = [index for index, key in enumerate(keys) if key not in known]
+        if new:
+            if len(known) + len(new) > MAX_STOPS:
+                known = {key: known[key] for key in keys if key in known}
+            found = zip(new, snap_or_skip(reach, points[new]), strict=True)
+            known = known | {keys[index]: placement for index, placement in found}
+            if self.nbytes + _PLACEMENT_BYTES * len(new) <= self._max_bytes:
+                self._placements = known
+                self._on_growth()
+        return [known[key] for key in keys]
+
+
+def warm_up() -> None:
+    """Compile or load every kernel, by a route round one obstacle."""
+    if COMPILED:
+        cells = np.zeros((3, 3), dtype=np.int8)
+        cells[1, 1] = 100
+        floor = Floor(Terrain.of(OccupancyMap(cells, 1.0), None, Settings()))
+        floor.place([(1.5, 1.5)], 1.0, reachable_from=None)
+        floor.distances([(0, 1), (2, 1)], Budget.of(math.inf))
+        floor.paths([(0, 1), (2, 1)])

@@ -1,0 +1,115 @@
+"""The nearest drivable cell that a point can move to in a straight line."""
+
+import math
+
+import numpy as np
+
+from ..compiled import inlined, kernel
+from .drivable import Terrain, in_cells
+from .runs import Runs, run_from
+
+_INSCRIBED = 99  # in a Nav2 costmap, the band of floor around each obstacle
+_TIE = 1e-3  # of a cell: closer distances are equal, whatever the rounding of the resolution
+
+
+def snap(
+    terrain: Terrain,
+    runs: Runs,
+    wanted: np.ndarray,
+    points: np.ndarray,
+    metres: float,
+    *,
+    thorough: bool = True,
+) -> np.ndarray:
+    """For each point on the map, the nearest spot of a ``wanted`` run within ``metres``, or -1.
+
+    A point whose own cell is wanted keeps it. Unless ``thorough``, only one cell of each run is
+    tried: what is found is valid, but a nearer cell, or the only one, may be missed.
+    """
+    grid = terrain.grid
+    cells = grid.cells_at(points)
+    spots = runs.spots(cells)
+    places = np.maximum(grid.to_grid(points), cells)
+    reach = in_cells(metres, grid)
+    for index in np.flatnonzero(~wanted[runs.holding(spots)]):
+        spots[index] = _nearest(
+            *(grid.cells, terrain.occupied_threshold, runs.stride, runs.ends, wanted),
+            *(*places[index].tolist(), reach, thorough),
+        )
+    return spots
+
+
+@kernel
+def _nearest(
+    cells: np.ndarray,
+    threshold: int,
+    stride: int,
+    ends: np.ndarray,
+    wanted: np.ndarray,
+    y: float,
+    x: float,
+    reach: float,
+    thorough: bool,
+) -> int:
+    """The nearest wanted spot in sight of (y, x), or -1. Rows are tried from its own outwards."""
+    height, width = cells.shape
+    best = -1
+    for turn in range(2 * height):
+        if (turn + 1) // 2 - 1 > reach:
+            break
+        row = int(y) + (turn // 2 if turn % 2 == 0 else -(turn + 1) // 2)
+        rise = row + 0.5 - y
+        if not 0 <= row < height or abs(rise) > reach:
+            continue
+        half, base = math.sqrt(reach * reach - rise * rise), row * stride
+        left, right = max(0, int(x - half - 0.5)), min(width - 1, int(x + half))
+        run = run_from(ends, base + left)
+        while ends[0, run] <= base + right:
+            if wanted[run]:
+                first, last = max(left, ends[0, run] - base), min(right, ends[1, run] - base)
+                if not thorough:
+                    first = last = min(max(int(x), first), last)
+                for column in range(first, last + 1):
+                    distance = math.hypot(rise, column + 0.5 - x)
+                    if distance <= reach and _in_sight(cells, threshold, y, x, row, column):
+                        best, reach = base + column, distance - _TIE
+            run += 1
+    return best
+
+
+@kernel
+def _in_sight(
+    cells: np.ndarray, threshold: int, y: float, x: float, to_row: int, to_column: int
+) -> bool:
+    """Whether the line from (y, x) to a cell's centre only ever leaves obstacles.
+
+    It may graze the corner of one obstacle cell, but not pass between two.
+    """
+    row, column = int(y), int(x)
+    up, right = (1 if to_row > row else -1), (1 if to_column > column else -1)
+    rise, span = abs(to_row + 0.5 - y), abs(to_column + 0.5 - x)
+    depth = _depth(cells[row, column], threshold)
+    while row != to_row or column != to_column:
+        # Above 0 if the line leaves this cell for the next row, below 0 for the next column.
+        lead = abs(column + (right > 0) - x) * rise - abs(row + (up > 0) - y) * span
+        if row == to_row or (column != to_column and lead < -_TIE * (rise + span)):
+            column += right
+        elif column == to_column or lead > _TIE * (rise + span):
+            row += up
+        else:
+            if _depth(min(cells[row + up, column], cells[row, column + right]), threshold) > depth:
+                return False
+            row, column = row + up, column + right
+        entered = _depth(cells[row, column], threshold)
+        if entered > depth:
+            return False
+        depth = entered
+    return True
+
+
+@inlined
+def _depth(value: int, threshold: int) -> int:
+    """0 on floor and 1 in an obstacle; 2 in a costmap's wall, which its band must not hide."""
+    if value < threshold:
+        return 0
+    return 2 if value > threshold == _INSCRIBED else 1
