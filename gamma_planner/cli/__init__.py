@@ -1,0 +1,51 @@
+"""The ``gamma-planner`` command. Importing it loads no numpy, so that ``--help`` is instant."""
+
+import sys
+from collections.abc import Sequence
+
+from ..errors import InputError, PlannerError
+from .arguments import parse_arguments
+from .console import Console
+from .exit_codes import ExitCode
+from .worker import Worker
+
+__all__ = ["main"]
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command with ``argv``, or the process's own arguments, and return its exit code."""
+    with Console() as console, Worker(console) as worker:
+        try:
+            code = _run(sys.argv[1:] if argv is None else argv, console, worker)
+        except Exception as error:
+            code = worker.interruption or _explain(error, console)
+        if worker.interruption:
+            console.note("interrupted")
+        return int(worker.interruption or console.failure or code)
+
+
+def _run(argv: Sequence[str], console: Console, worker: Worker) -> int:
+    arguments = parse_arguments(argv)
+    if isinstance(arguments, str):
+        console.result(arguments)
+        return ExitCode.DONE
+
+    def job() -> int:
+        from .commands import run_command
+
+        return run_command(arguments, console, worker)
+
+    return worker.run(job)
+
+
+def _explain(error: Exception, console: Console) -> ExitCode:
+    if isinstance(error, PlannerError):
+        console.note(f"error: {error}")
+        return ExitCode.BAD_INPUT if isinstance(error, InputError) else ExitCode.NO_PLAN
+    if isinstance(error, MemoryError):
+        console.note("error: out of memory; a coarser map or fewer stops need less")
+        return ExitCode.NO_PLAN
+    if sys.flags.dev_mode:
+        raise error
+    console.note(f"internal error: {error!r}; run with PYTHONDEVMODE=1 to see where")
+    return ExitCode.INTERNAL_ERROR

@@ -1,0 +1,200 @@
+"""The command's arguments. The flags of the settings come from the ``Settings`` class."""
+
+import argparse
+import re
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import Field, fields
+from typing import Any, NoReturn
+
+from .. import __version__
+from ..errors import InputError
+from ..settings import Settings
+from .console import PROGRAM
+
+_SETTINGS = {setting.name: setting for setting in fields(Settings)}
+_MAP_SETTINGS = {"robot_radius", "snap_distance", "occupied_threshold", "allow_unknown"}
+_GREEK = str.maketrans({"α": "alpha", "β": "beta", "Γ": "Gamma"})  # not every terminal has it
+_NEGATIVE = re.compile(r"-(\.?\d|inf|nan)", re.IGNORECASE)
+_EXIT_CODES = (
+    "Exit codes: 0 a full plan; 1 no plan is possible; 2 bad input; 3 a plan with skipped stops."
+)
+
+
+class _TextRequested(Exception):
+    """Ends the parsing at ``--help`` or ``--version``, with the text to print."""
+
+
+class _Parser(argparse.ArgumentParser):
+    """Raises where argparse would print and exit."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)
+
+    def print_help(self, file: Any = None) -> NoReturn:
+        raise _TextRequested(self.format_help().rstrip())
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; see `{self.prog} --help`")
+
+
+class _Version(argparse.Action):
+    def __call__(self, *arguments: Any, **options: Any) -> NoReturn:
+        raise _TextRequested(f"{PROGRAM} {__version__}")
+
+
+def parse_arguments(argv: Sequence[str]) -> argparse.Namespace | str:
+    """The arguments, with their ``settings`` checked; or the text that they ask for."""
+    try:
+        arguments = build_parser().parse_args(_join_negative_values(argv))
+    except _TextRequested as request:
+        return str(request)
+    given = {name: value for name, value in vars(arguments).items() if name in _SETTINGS}
+    arguments.settings = Settings(**given)
+    arguments.unused_settings = [name for name in given if name not in arguments.used_settings]
+    return arguments
+
+
+def _join_negative_values(argv: Sequence[str]) -> list[str]:
+    """argparse takes the ``-3.5,2`` of ``--start -3.5,2`` for a flag, unless ``=`` joins them."""
+    joined: list[str] = []
+    for word in argv:
+        if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and _NEGATIVE.match(word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """The parser of every command."""
+    parser = _Parser(
+        prog=PROGRAM,
+        description="Choose the order of a robot's stops on an occupancy map.",
+        epilog=f"Try `{PROGRAM} demo --plot`. Each command has its own --help.",
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, files: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(
+            name,
+            prog=f"{PROGRAM} {name}",
+            usage=f"%(prog)s {files} [options]".replace("  ", " "),
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            epilog=_EXIT_CODES,
+        )
+
+    plan = command("plan", "MAP.yaml STOPS", "plan a round of the stops on a map")
+    plan.add_argument("map", metavar="MAP.yaml", help="a ROS map file")
+    plan.add_argument("stops", metavar="STOPS", help="a CSV, TSV, YAML, JSON or GeoJSON file")
+    _add_request(plan, robots=True)
+    _add_reading(plan, stops=True)
+    _add_output(plan, waypoints=True)
+    _add_settings(plan, _SETTINGS.keys())
+
+    solve = command("solve", "FILE.tsp", "find the shortest tour of a TSPLIB instance")
+    solve.add_argument("file", metavar="FILE.tsp", help="a TSP, ATSP or GTSP file")
+    _add_reading(solve, stops=False)
+    _add_output(solve)
+    _add_settings(solve, _SETTINGS.keys() - _MAP_SETTINGS)
+
+    cluster = command("cluster", "(FILE.tsp | MAP.yaml STOPS)", "list the Gamma-clusters")
+    cluster.add_argument("file", metavar="FILE", help="a TSPLIB file, or a ROS map file")
+    cluster.add_argument("stops", metavar="STOPS", nargs="?", help="with a map, the stop file")
+    _add_request(cluster, robots=False)
+    _add_reading(cluster, stops=True)
+    _add_output(cluster)
+    _add_settings(cluster, {"gamma", *_MAP_SETTINGS})
+
+    demo = command("demo", "", "plan today's mail round in the bundled office")
+    _add_request(demo, robots=True)
+    _add_output(demo, waypoints=True, picture="demo.png")
+    _add_settings(demo, _SETTINGS.keys())
+    demo.set_defaults(yaw_unit=None, decimal=None, encoding=None)
+    return parser
+
+
+def _add_request(parser: argparse.ArgumentParser, *, robots: bool) -> None:
+    add = parser.add_argument_group("request").add_argument
+    add("--start", metavar="NAME|X,Y", help="Where the robot starts (default: the first stop)")
+    add("--only", metavar="A,B,...", action="append", help="Use only these stops; may be repeated")
+    add("--keepout", metavar="MASK.yaml", help="A map file that marks where not to drive")
+    if robots:
+        add(
+            "--robot",
+            metavar="NAME=START[:END]",
+            action="append",
+            help="One robot of a fleet; repeat it for each. START is a stop's name or X,Y, "
+            "and END is as for --end",
+        )
+        add(
+            "--objective",
+            choices=("makespan", "total"),
+            help="Make the longest route shortest (the default), or the sum of the routes",
+        )
+
+
+def _add_reading(parser: argparse.ArgumentParser, *, stops: bool) -> None:
+    add = parser.add_argument_group("what a file leaves open").add_argument
+    if stops:
+        add("--yaw-unit", choices=("rad", "deg"), help="The unit of the stop file's yaws")
+        add("--decimal", choices=(".", ","), metavar=".|,", help="The stop file's decimal mark")
+    add("--encoding", metavar="NAME", help="The text encoding, such as cp1251")
+
+
+def _add_output(
+    parser: argparse.ArgumentParser, *, waypoints: bool = False, picture: str | None = None
+) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="Print one JSON object in place of the table")
+    plot = "Draw a picture: .png, .svg, .pdf or .jpg"
+    if picture:
+        add("--plot", metavar="FILE", nargs="?", const=picture, help=f"{plot} (alone: {picture})")
+    else:
+        add("--plot", metavar="FILE", help=plot)
+    if waypoints:
+        add(
+            "--save-waypoints",
+            metavar="FILE",
+            help="Save the goals for Nav2's RViz panel; with several robots, round.yaml "
+            "becomes one round.NAME.yaml for each",
+        )
+
+
+def _add_settings(parser: argparse.ArgumentParser, used: Collection[str]) -> None:
+    """Every command takes every setting, so that a script can share them; it lists its own."""
+    parser.set_defaults(used_settings=used)
+    group = parser.add_argument_group("settings")
+    for name, setting in _SETTINGS.items():
+        for flag, options in _flags(setting).items():
+            if name not in used:
+                options["help"] = argparse.SUPPRESS
+            group.add_argument(flag, dest=name, default=argparse.SUPPRESS, **options)
+
+
+def _flags(setting: Field[Any]) -> dict[str, dict[str, Any]]:
+    """The flags of one setting, each with its options for argparse."""
+    dashed, default = setting.name.replace("_", "-"), setting.default
+    text = setting.metadata["description"].translate(_GREEK).replace("%", "%%")
+    if default is True:
+        on = {"action": "store_true", "help": f"{text} (the default)"}
+        off = {"action": "store_false", "help": f"Do not {text[0].lower()}{text[1:]}"}
+        return {f"--{dashed}": on, f"--no-{dashed.removeprefix('use-')}": off}
+    if default is False:
+        return {f"--{dashed}": {"action": "store_true", "help": text}}
+    text += f" (default: {default})" if default != "" else ""
+    metavar = {float: "NUMBER", int: "INTEGER", str: "TEXT"}[type(default)]
+    return {f"--{dashed}": {"type": _lenient(type(default)), "metavar": metavar, "help": text}}
+
+
+def _lenient(kind: type) -> Callable[[str], Any]:
+    """Text that is no number goes on to ``Settings``, whose error says what is allowed."""
+
+    def convert(text: str) -> Any:
+        try:
+            return kind(text)
+        except ValueError:
+            return text
+
+    return convert

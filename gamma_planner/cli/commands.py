@@ -1,0 +1,176 @@
+"""What each command does: read, check the outputs, call the library once, print, save."""
+
+import json
+from argparse import Namespace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from .. import demo
+from ..errors import InputError
+from ..formats import read_map, read_stops, read_tsplib, write_waypoints
+from ..formats.files import as_path
+from ..formats.maps import map_image
+from ..matrix_planner import solve
+from ..occupancy import OccupancyMap
+from ..places import Stop
+from ..planner import cluster, plan
+from ..plot import plot_clustering, plot_plan, plot_solution
+from ..plot.saving import check_picture
+from ..results import Clustering, Plan, Solution
+from .console import Console
+from .exit_codes import ExitCode
+from .names import parse_only, parse_robot
+from .outputs import check_outputs, waypoint_files
+from .tables import clustering_table, plan_table, solution_table
+from .worker import Worker
+
+_STOP_FILE_FLAGS = ("start", "only", "keepout", "yaw_unit", "decimal")
+
+
+@dataclass(frozen=True)
+class _Report:
+    """An answer, and the ways to show it."""
+
+    answer: Plan | Solution | Clustering[Any]
+    table: str
+    draw: Callable[[Path], None]
+    saves: dict[Path, Callable[[Path], None]] = field(default_factory=dict)
+
+
+def run_command(arguments: Namespace, console: Console, worker: Worker) -> ExitCode:
+    """Do what ``arguments`` ask. An interrupted solve prints its best plan, and saves nothing."""
+    for name in arguments.unused_settings:
+        console.warn(f"{name} has no effect on `{arguments.command}`")
+    if arguments.plot is not None:
+        check_picture(arguments.plot)
+    commands = {"plan": _plan, "solve": _solve, "cluster": _cluster, "demo": _demo}
+    with worker.doing("preparing"):
+        report = commands[arguments.command](arguments, worker)
+    answer = report.answer
+    console.result(
+        json.dumps(answer.to_json(), allow_nan=False) if arguments.json else report.table
+    )
+    for warning in getattr(answer, "warnings", ()):
+        console.warn(warning)
+    skipped = getattr(answer, "skipped", ())
+    for stop in skipped if arguments.json else ():
+        console.warn(f"skipped {stop.name!r} ({stop.reason}): {stop.message}")
+    for path, save in {**report.saves, **dict.fromkeys(_picture(arguments), report.draw)}.items():
+        if worker.cancel.is_set():
+            break
+        with worker.doing(f"writing {path.name!r}", needs_cleanup=True):
+            save(path)
+        console.note(f"wrote {path}")
+    return ExitCode.STOPS_SKIPPED if skipped else ExitCode.DONE
+
+
+def _demo(arguments: Namespace, worker: Worker) -> _Report:
+    arguments.map = demo.config_file(demo.OFFICE_MAP)
+    arguments.stops = demo.config_file(demo.OFFICE_MAIL)
+    return _plan(arguments, worker)
+
+
+def _plan(arguments: Namespace, worker: Worker) -> _Report:
+    if arguments.robot and arguments.start is not None:
+        raise InputError("--start does not go with --robot: each robot has a start of its own")
+    if arguments.objective and not arguments.robot:
+        raise InputError("--objective needs --robot: it says how to compare the routes of a fleet")
+    grid, stops, keepout, inputs = _read_floor(arguments.map, arguments)
+    names = {stop.name for stop in stops}
+    robots = [parse_robot(value, names) for value in arguments.robot or ()]
+    files = waypoint_files(arguments.save_waypoints, [robot.name for robot in robots])
+    check_outputs(files + _picture(arguments), inputs)
+    answer = plan(
+        grid,
+        stops,
+        start=arguments.start,
+        only=parse_only(arguments.only, names),
+        keepout=keepout,
+        robots=robots,
+        objective=arguments.objective or "makespan",
+        settings=arguments.settings,
+        on_progress=worker.on_progress,
+        cancel=worker.cancel,
+    )
+    return _Report(
+        answer,
+        plan_table(answer),
+        lambda path: plot_plan(path, grid, answer, keepout=keepout),
+        {file: partial(write_waypoints, route=answer.routes[i]) for i, file in enumerate(files)},
+    )
+
+
+def _solve(arguments: Namespace, worker: Worker) -> _Report:
+    instance = read_tsplib(arguments.file, encoding=arguments.encoding)
+    check_outputs(_picture(arguments), [as_path(arguments.file)])
+    answer = solve(
+        instance.weights,
+        groups=instance.groups,
+        settings=arguments.settings,
+        on_progress=worker.on_progress,
+        cancel=worker.cancel,
+    )
+    return _Report(
+        answer,
+        solution_table(answer),
+        lambda path: plot_solution(path, answer, instance.weights, points=instance.points),
+    )
+
+
+def _cluster(arguments: Namespace, worker: Worker) -> _Report:
+    if arguments.stops is None:
+        return _cluster_cities(arguments)
+    grid, stops, keepout, inputs = _read_floor(arguments.file, arguments)
+    check_outputs(_picture(arguments), inputs)
+    answer = cluster(
+        grid,
+        stops,
+        start=arguments.start,
+        only=parse_only(arguments.only, {stop.name for stop in stops}),
+        keepout=keepout,
+        settings=arguments.settings,
+    )
+    return _Report(
+        answer,
+        clustering_table(answer, "m"),
+        lambda path: plot_clustering(path, grid, answer, keepout=keepout),
+    )
+
+
+def _cluster_cities(arguments: Namespace) -> _Report:
+    if as_path(arguments.file).suffix.lower() in (".yaml", ".yml"):
+        raise InputError(f"the map {arguments.file} needs a stop file after it")
+    for name in _STOP_FILE_FLAGS:
+        if getattr(arguments, name) is not None:
+            raise InputError(f"--{name.replace('_', '-')} needs a map and a stop file")
+    instance = read_tsplib(arguments.file, encoding=arguments.encoding)
+    check_outputs(_picture(arguments), [as_path(arguments.file)])
+    answer = cluster(instance.weights, settings=arguments.settings)
+    return _Report(
+        answer,
+        clustering_table(answer, ""),
+        lambda path: plot_clustering(path, instance.weights, answer, points=instance.points),
+    )
+
+
+def _read_floor(
+    map_file: str, arguments: Namespace
+) -> tuple[OccupancyMap, Sequence[Stop], OccupancyMap | None, list[Path]]:
+    """The map, the stops, the keepout mask, and every file that they came from."""
+    encoding, mask_file = arguments.encoding, arguments.keepout
+    grid = read_map(map_file, encoding=encoding)
+    stops = read_stops(
+        arguments.stops, yaw_unit=arguments.yaw_unit, decimal=arguments.decimal, encoding=encoding
+    )
+    keepout = None if mask_file is None else read_map(mask_file, encoding=encoding)
+    inputs = [as_path(arguments.stops)]
+    for file in filter(None, (map_file, mask_file)):
+        inputs += [as_path(file), map_image(file, encoding=encoding)]
+    return grid, stops, keepout, inputs
+
+
+def _picture(arguments: Namespace) -> list[Path]:
+    return [] if arguments.plot is None else [as_path(arguments.plot)]

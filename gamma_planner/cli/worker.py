@@ -1,0 +1,98 @@
+"""Runs the work in a thread, so that the main one is free for signals and the progress line."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from ..results import Progress
+from ..wording import length_text
+from .console import Console
+from .exit_codes import SIGNAL_BASE
+
+_SIGNALS = [getattr(signal, s) for s in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, s)]
+_TICK = 0.1
+_QUIET_START = 1.0  # seconds before the progress line appears
+_SLOW_START = 4.0  # seconds after which a wait for the first plan needs explaining
+# Seconds that interrupted work gets to end. Importing and compiling cannot be cancelled, and
+# leave nothing behind; a solver or a file being written must be cleared away.
+_GRACE, _CLEANUP_GRACE = 0.5, 10.0
+
+
+class Worker:
+    """Inside ``with``, a signal sets ``cancel``, and ``interruption`` to its exit code."""
+
+    def __init__(self, console: Console) -> None:
+        self.cancel = threading.Event()
+        self.interruption: int | None = None
+        self._console = console
+        self._progress: Progress | None = None
+        self._activity = ""
+        self._grace = _GRACE
+        self._cleanup = ExitStack()
+
+    def __enter__(self) -> "Worker":
+        if threading.current_thread() is threading.main_thread():
+            for one in _SIGNALS:
+                if signal.getsignal(one) not in (signal.SIG_IGN, None):  # as under nohup
+                    self._cleanup.callback(signal.signal, one, signal.signal(one, self._interrupt))
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._cleanup.close()
+
+    def _interrupt(self, received: int, frame: Any) -> None:
+        if not self.interruption:
+            self.interruption = SIGNAL_BASE + received
+            self.cancel.set()
+
+    def on_progress(self, progress: Progress) -> None:
+        """The planner's progress callback."""
+        self._progress, self._grace = progress, _CLEANUP_GRACE
+
+    @contextmanager
+    def doing(self, activity: str, *, needs_cleanup: bool = False) -> Iterator[None]:
+        """Name a stage of the work in the progress line."""
+        self._activity, self._grace = activity, _CLEANUP_GRACE if needs_cleanup else _GRACE
+        try:
+            yield
+        finally:
+            self._activity, self._progress = "", None
+
+    def run(self, job: Callable[[], int]) -> int:
+        """Return or raise what ``job`` does. If it outlasts an interruption, end the process."""
+        outcome: Future[int] = Future()
+
+        def work() -> None:
+            try:
+                outcome.set_result(job())
+            except BaseException as error:
+                outcome.set_exception(error)
+
+        thread = threading.Thread(target=work, daemon=True)
+        began = last_uninterrupted = time.monotonic()
+        thread.start()
+        while thread.is_alive():
+            now = time.monotonic()
+            if not self.interruption:
+                last_uninterrupted = now
+                self._console.status(self._status(now - began))
+            elif now - last_uninterrupted > self._grace:
+                self._console.note("interrupted")
+                os._exit(self.interruption)  # an orderly exit can crash under a running compiler
+            thread.join(_TICK)
+        return outcome.result()
+
+    def _status(self, elapsed: float) -> str:
+        progress, activity = self._progress, self._activity
+        if progress:
+            best, bound = length_text(progress.length), length_text(progress.lower_bound)
+            return f"{progress.elapsed:5.1f} s  best {best}  lower bound {bound}"
+        if not activity or elapsed < _QUIET_START:
+            return ""
+        waiting = activity == "preparing" and elapsed > _SLOW_START
+        return f"{elapsed:5.1f} s  {activity}" + (" (the first run compiles code)" * waiting)

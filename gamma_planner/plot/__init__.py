@@ -1,0 +1,56 @@
+"""Pictures of plans, tours and clusterings. Only drawing one needs matplotlib.
+
+A file's extension gives its format, and the file is replaced whole or not at all.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..formats.files import FilePath
+from ..occupancy import OccupancyMap
+from ..results import Clustering, Plan, Solution
+from .saving import picture_file
+
+__all__ = ["plot_clustering", "plot_plan", "plot_solution"]
+
+
+def plot_plan(
+    path: FilePath, map: OccupancyMap, plan: Plan, *, keepout: OccupancyMap | None = None
+) -> None:
+    """Draw the floor, the clusters, each robot's route and the stops, in the map's frame."""
+    with picture_file(path) as save:
+        from .pictures import draw_plan
+
+        save(draw_plan(map, plan, keepout))
+
+
+def plot_solution(
+    path: FilePath, solution: Solution, weights: np.ndarray, *, points: np.ndarray | None = None
+) -> None:
+    """Draw the tour of a matrix, with its cities at ``points`` (n, 2) or the solution's own.
+
+    With neither, the cities are laid out so that their distances resemble ``weights``.
+    """
+    with picture_file(path) as save:
+        from .pictures import draw_solution
+
+        save(draw_solution(solution, weights, points))
+
+
+def plot_clustering(
+    path: FilePath,
+    source: OccupancyMap | np.ndarray,
+    clustering: Clustering[Any],
+    *,
+    keepout: OccupancyMap | None = None,
+    points: np.ndarray | None = None,
+) -> None:
+    """Draw the clusters found on a map, or in a matrix: see ``plot_solution`` for ``points``."""
+    with picture_file(path) as save:
+        from .pictures import draw_city_clusters, draw_stop_clusters
+
+        if isinstance(source, OccupancyMap):
+            save(draw_stop_clusters(source, clustering, keepout))
+        else:
+            save(draw_city_clusters(clustering, source, points))
