@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..compiled import kernel
+from .kernels import scalar_kernel
 from .runs import NO_RUN, Runs, climb, run_from
 
 _LOOK_AHEAD = 12  # the most corners that one bend may replace
@@ -73,7 +73,7 @@ def _turns(runs: Runs, path: list[int]) -> list[int]:
     return [*kept, path[-1]]
 
 
-@kernel
+@scalar_kernel
 def _walk(
     stride: int, ends: np.ndarray, links: np.ndarray, start: int, goal: int, gates: np.ndarray
 ) -> bool:
@@ -97,7 +97,7 @@ def _walk(
     return bool(ends[0, run] <= goal <= ends[1, run])
 
 
-@kernel
+@scalar_kernel
 def _thread(stride: int, gates: np.ndarray, start: int, aside: bool) -> list[int]:
     """A shortest path through the gates that changes column the fewest times.
 

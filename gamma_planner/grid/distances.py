@@ -1,15 +1,17 @@
 """A table of exact distances between spots, which grows without repeating any work."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from ..budget import Budget
+from ..compiled import COMPILED, kernel
 from ..tour.problem import UNREACHABLE
 from .pivots import Links, PivotGraph
 from .spreading import FAR, batch_size, shorten
 
-_ROWS_AT_ONCE = 256  # bounds the temporary arrays
+_SPOT_BYTES = 128  # a spot and its entry in the index, rounded up
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,23 +25,27 @@ class DistanceTable:
     lengths: np.ndarray = field(default_factory=lambda: np.empty((0, 0), np.int32))
     links: Links = field(default_factory=Links.none)
 
+    @cached_property
+    def _rows(self) -> dict[int, int]:
+        return dict(zip(self.spots.tolist(), range(len(self.spots)), strict=True))
+
     @property
     def nbytes(self) -> int:
-        """The memory that the arrays take."""
-        return self.spots.nbytes + self.lengths.nbytes + self.links.nbytes
+        """The memory that the table takes."""
+        return _SPOT_BYTES * len(self.spots) + self.lengths.nbytes + self.links.nbytes
 
     def lacking(self, spots: np.ndarray) -> np.ndarray:
         """Those of ``spots`` that are not in the table, sorted, each once."""
-        return np.array(sorted(set(spots.tolist()).difference(self.spots.tolist())), np.int64)
+        return np.array(sorted(set(spots.tolist()).difference(self._rows)), np.int64)
 
     def between(self, spots: np.ndarray) -> np.ndarray:
         """A new int64 matrix of the distances between spots of the table."""
-        return self._select(self._indices(spots), np.int64)
+        return self._select(spots)
 
     def restricted(self, spots: np.ndarray, graph: PivotGraph, budget: Budget) -> "DistanceTable":
         """The table of only those of its spots that are among ``spots``."""
         kept = np.intersect1d(self.spots, spots)
-        lengths = self._select(self._indices(kept), np.int32)
+        lengths = self._select(kept).astype(np.int32)
         return DistanceTable(kept, lengths, graph.link(kept, budget))
 
     def extended(self, new: np.ndarray, graph: PivotGraph, budget: Budget) -> "DistanceTable":
@@ -60,13 +66,21 @@ class DistanceTable:
             lengths[:start, start:stop] = rows[:, :start].T
         return DistanceTable(spots, lengths, links)
 
-    def _indices(self, spots: np.ndarray) -> np.ndarray:
-        order = self.spots.argsort()
-        return order[self.spots[order].searchsorted(spots)]
-
-    def _select(self, indices: np.ndarray, kind: type) -> np.ndarray:
-        selected: np.ndarray = np.empty((len(indices), len(indices)), dtype=kind)
-        for start in range(0, len(indices), _ROWS_AT_ONCE):
-            band = slice(start, start + _ROWS_AT_ONCE)
-            selected[band] = self.lengths.take(indices[band], axis=0).take(indices, axis=1)
+    def _select(self, spots: np.ndarray) -> np.ndarray:
+        rows = np.fromiter(map(self._rows.__getitem__, spots.tolist()), np.uint32, len(spots))
+        selected = np.empty((len(rows), len(rows)), dtype=np.int64)
+        if COMPILED:
+            _gather(self.lengths, rows, selected)
+        else:
+            for index, row in enumerate(rows):
+                selected[index] = self.lengths[row, rows]
         return selected
+
+
+@kernel
+def _gather(lengths: np.ndarray, rows: np.ndarray, selected: np.ndarray) -> None:
+    """``selected[:] = lengths[rows][:, rows]``, with no temporary matrix."""
+    for a in range(len(rows)):
+        source, target = lengths[rows[a]], selected[a]
+        for b in range(len(rows)):
+            target[b] = source[rows[b]]

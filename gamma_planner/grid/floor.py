@@ -64,24 +64,23 @@ class Floor:
         grid, runs = self._terrain.grid, self._runs
         points = np.asarray(points, dtype=float).reshape(-1, 2)
         cells = grid.cells_at(points)
-        on_map = ((cells >= 0) & (cells < grid.cells.shape)).all(axis=1)
-        region = runs.region[runs.holding(runs.spots(cells * on_map[:, None]))]
+        region = runs.region[runs.holding(runs.spots(cells))]
         starts = None if reachable_from is None else self._spots(reachable_from)
         regions = None if starts is None else runs.region[runs.holding(starts)]
         served = region >= 0 if regions is None else (region[:, None] == regions).any(axis=1)
+        placements = list(map(Placement, zip(*cells.T.tolist(), strict=True)))
+        if served.all():
+            return placements
 
-        placements = [Placement((row, column)) for row, column in cells.tolist()]
-        if not on_map.all():
-            beyond = outside(grid)
-            placements = [p if on else beyond for p, on in zip(placements, on_map, strict=True)]
+        on_map = self._on_map(cells)
+        beyond = outside(grid)
+        for index in np.flatnonzero(~on_map):
+            placements[index] = beyond
         others = np.flatnonzero(on_map & ~served)
-        if len(others):
-            reach = Reach(self._terrain, runs, starts, snap_distance)
-            scope = None if regions is None else frozenset(regions.tolist())
-            for index, placement in zip(
-                others, self._snap(reach, scope, points[others]), strict=True
-            ):
-                placements[index] = placement
+        reach = Reach(self._terrain, runs, starts, snap_distance)
+        scope = None if regions is None else frozenset(regions.tolist())
+        for index, placement in zip(others, self._snap(reach, scope, points[others]), strict=True):
+            placements[index] = placement
         return placements
 
     def distances(self, cells: ArrayLike, budget: Budget) -> np.ndarray:
@@ -108,13 +107,15 @@ class Floor:
 
     def _spots(self, cells: ArrayLike) -> np.ndarray:
         """The kernels do not check their indices, so every cell is checked here."""
-        cells = np.asarray(cells, dtype=np.int64).reshape(-1, 2)
         spots = self._runs.spots(cells)
-        valid = ((cells >= 0) & (cells < self._terrain.grid.cells.shape)).all(axis=1)
-        valid &= self._runs.holding(spots * valid) != NO_RUN
-        if not valid.all():
-            raise ValueError(f"cell {tuple(cells[~valid][0].tolist())} is not drivable")
+        runs = self._runs.holding(spots)
+        if NO_RUN in runs:
+            cell = np.reshape(cells, (-1, 2))[runs == NO_RUN][0]
+            raise ValueError(f"cell {tuple(cell.tolist())} is not drivable")
         return spots
+
+    def _on_map(self, cells: np.ndarray) -> np.ndarray:
+        return np.asarray(((cells >= 0) & (cells < self._terrain.grid.cells.shape)).all(axis=1))
 
     def _pivot_graph(self, budget: Budget) -> PivotGraph:
         if self._graph is None:

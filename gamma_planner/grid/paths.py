@@ -2,13 +2,14 @@
 
 import heapq
 import math
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from ..budget import Budget
-from ..compiled import kernel
 from .corners import corners_through
+from .kernels import scalar_kernel
 from .pivots import PivotGraph
 from .spreading import FAR
 
@@ -18,53 +19,57 @@ _PIVOT_BITS = 31
 def leg_paths(graph: PivotGraph, spots: np.ndarray) -> list[np.ndarray]:
     """The corner cells (m, 2) from each spot to the next, which a path must join."""
     runs = graph.runs
-    links = graph.link(spots, Budget.of(math.inf))
-    scratch = np.full((4, len(graph.spots)), -1, dtype=np.int64)
+    reached, sees_goal, cost, parent = np.full((4, len(graph.spots)), -1, dtype=np.int64)
+    search = partial(
+        _search, runs.stride, graph.spots, *graph.links, reached, sees_goal, cost, parent
+    )
     legs = []
     for leg, (start, goal) in enumerate(pairwise(spots.tolist())):
         corners = corners_through(runs, [start, goal])
         if corners is None:
-            pivots = _search(runs.stride, graph.spots, *graph.links, *links, leg, goal, scratch)
+            ends = graph.link(spots[leg : leg + 2], Budget.of(math.inf))
+            pivots = search(ends.offsets, ends.pivots, ends.lengths, leg, goal)
             corners = corners_through(runs, [start, *pivots[::-1], goal])
         assert corners is not None
         legs.append(np.array([divmod(spot, runs.stride) for spot in corners], dtype=np.int64))
     return legs
 
 
-@kernel
+@scalar_kernel
 def _search(
     stride: int,
     spots: np.ndarray,
     offsets: np.ndarray,
     heads: np.ndarray,
     lengths: np.ndarray,
-    stop_offsets: np.ndarray,
+    reached: np.ndarray,
+    sees_goal: np.ndarray,
+    cost: np.ndarray,
+    parent: np.ndarray,
+    end_offsets: np.ndarray,
     seen: np.ndarray,
     seen_at: np.ndarray,
     leg: int,
     goal: int,
-    scratch: np.ndarray,
 ) -> list[int]:
-    """A* from stop ``leg`` to the next: the spots of the pivots on the way, last first.
+    """A* between the two ends of a leg: the spots of the pivots on the way, last first.
 
-    The scratch rows are marked with the leg that wrote them, so they are never cleared. A pivot
-    that sees the goal has an exact estimate, so the first such pivot taken ends the search.
+    ``reached`` and ``sees_goal`` hold the last leg for which they were true, so they are never
+    cleared. A pivot that sees the goal has an exact estimate, so the first one taken is the last.
     """
-    reached, sees_goal, cost, parent = scratch[0], scratch[1], scratch[2], scratch[3]
-    for link in range(stop_offsets[leg + 1], stop_offsets[leg + 2]):
+    for link in range(end_offsets[1], end_offsets[2]):
         sees_goal[seen[link]] = leg
     goal_row, goal_column = goal // stride, goal % stride
     queue = [(FAR, 0)]
     pivot, so_far = -1, 0
-    first, last, ahead, steps = stop_offsets[leg], stop_offsets[leg + 1], seen, seen_at
+    first, last, ahead, steps = end_offsets[0], end_offsets[1], seen, seen_at
     while pivot < 0 or sees_goal[pivot] != leg:
         for link in range(first, last):
             head, length = int(ahead[link]), so_far + int(steps[link])
             if reached[head] != leg or length < cost[head]:
                 reached[head], cost[head], parent[head] = leg, length, pivot
-                rest = abs(spots[head] // stride - goal_row) + abs(
-                    spots[head] % stride - goal_column
-                )
+                row, column = spots[head] // stride, spots[head] % stride
+                rest = abs(row - goal_row) + abs(column - goal_column)
                 # Of equal estimates, the one that has come farthest goes first.
                 heapq.heappush(queue, (length + rest, (FAR - length) << _PIVOT_BITS | head))
         estimate, entry = heapq.heappop(queue)

@@ -9,12 +9,13 @@ Two cells *see* each other if a monotone path joins them and no such path passes
 links the pivots that see each other. It does not depend on the stops.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..budget import Budget
-from ..compiled import kernel
+from .kernels import scalar_kernel
 from .runs import NO_RUN, Runs, climb, run_from
 
 _SPOTS_AT_ONCE = 2048  # between two looks at the cancel event
@@ -88,18 +89,17 @@ class PivotGraph:
         runs = self.runs
         order = others.argsort()
         others = others[order]
-        first_in_row = others.searchsorted(np.arange(runs.height + 1) * runs.stride)
+        first_in_row = np.bincount(others // runs.stride + 1, minlength=runs.height + 1).cumsum()
         most = 4 * min(runs.height, len(self.spots))  # a pivot a row in each quadrant
-        room = most + 32 * min(len(spots), _SPOTS_AT_ONCE)
+        enough = 32 * min(len(spots), _SPOTS_AT_ONCE)
+        sweep = partial(_sweep, runs.stride, runs.ends, runs.links, self.spots, self._first_in_run)
         parts, done = [Links.none()], 0
         while done < len(spots):
             budget.raise_if_cancelled()
             batch = spots[done : done + _SPOTS_AT_ONCE]
-            found = Links(np.zeros(len(batch) + 1, np.int64), *np.empty((2, room), np.int32))
-            count = _sweep(
-                *(runs.stride, runs.ends, runs.links, self.spots, self._first_in_run),
-                *(batch, own, others, order, first_in_row, lengths[done:], *found, room - most),
-            )
+            room = np.empty((2, enough + most), np.int32)
+            found = Links(np.zeros(len(batch) + 1, np.int64), room[0], room[1])
+            count = sweep(batch, own, others, order, first_in_row, lengths[done:], *found, enough)
             parts.append(found.between(0, count))
             done += count
         return Links.joined(parts)
@@ -135,7 +135,7 @@ def _column_tips(runs: Runs) -> np.ndarray:
     return np.concatenate(tips)
 
 
-@kernel
+@scalar_kernel
 def _sweep(
     stride: int,
     ends: np.ndarray,
@@ -151,9 +151,9 @@ def _sweep(
     offsets: np.ndarray,
     seen: np.ndarray,
     seen_at: np.ndarray,
-    room: int,
+    enough: int,
 ) -> int:
-    """List what each spot sees until ``room`` links are exceeded; return how many spots are done.
+    """List what each spot sees until there are ``enough`` links; return how many spots are done.
 
     In each quadrant, what a spot sees of a row is one stretch of one run: from the first cell that
     a monotone path reaches to the column of the last pivot found. Where an obstacle splits the
@@ -161,7 +161,7 @@ def _sweep(
     """
     count = 0
     for item in range(len(spots)):
-        if count > room:
+        if count > enough:
             return item
         origin = spots[item]
         home = run_from(ends, origin)

@@ -1,6 +1,6 @@
 """Where a point is served, or why it cannot be."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +10,7 @@ from .advice import Reach, remedies
 from .drivable import Terrain
 
 
-@dataclass(frozen=True)
-class Placement:
+class Placement(NamedTuple):
     """The ``cell`` that serves a point, ``moved`` metres from it (0.0 unless it was snapped).
 
     Without a cell, there is a ``reason``, and a ``message`` that says what would help.

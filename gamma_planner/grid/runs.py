@@ -40,9 +40,10 @@ class Runs(NamedTuple):
         return self.ends.nbytes + self.links.nbytes + self.region.nbytes
 
     def spots(self, cells: ArrayLike) -> np.ndarray:
-        """The spot of each (row, column) on the map."""
+        """The spot of each (row, column). A cell off the map gets one that no run holds."""
         rows, columns = np.asarray(cells, dtype=np.int64).reshape(-1, 2).T
-        return rows * self.stride + columns
+        rows = np.minimum(np.maximum(rows, -1), self.height)
+        return rows * self.stride + np.minimum(np.maximum(columns, -1), self.stride - 1)
 
     def holding(self, spots: np.ndarray) -> np.ndarray:
         """The run of each spot; ``NO_RUN`` where it is not drivable."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..compiled import inlined, kernel
 from .drivable import Terrain, in_cells
+from .kernels import scalar_kernel
 from .runs import Runs, run_from
 
 _INSCRIBED = 99  # in a Nav2 costmap, the band of floor around each obstacle
@@ -31,15 +32,16 @@ def snap(
     spots = runs.spots(cells)
     places = np.maximum(grid.to_grid(points), cells)
     reach = in_cells(metres, grid)
+    threshold = terrain.occupied_threshold
     for index in np.flatnonzero(~wanted[runs.holding(spots)]):
+        y, x = places[index].tolist()
         spots[index] = _nearest(
-            *(grid.cells, terrain.occupied_threshold, runs.stride, runs.ends, wanted),
-            *(*places[index].tolist(), reach, thorough),
+            grid.cells, threshold, runs.stride, runs.ends, wanted, y, x, reach, thorough
         )
     return spots
 
 
-@kernel
+@scalar_kernel
 def _nearest(
     cells: np.ndarray,
     threshold: int,

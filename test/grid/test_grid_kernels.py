@@ -1,0 +1,70 @@
+"""numba changes the speed only, and ``warm_up`` leaves nothing to compile."""
+
+import json
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from gamma_planner.budget import Budget
+from gamma_planner.compiled import COMPILED
+from gamma_planner.grid import FloorCache, warm_up
+from gamma_planner.settings import Settings
+from support.maps import random_cells, random_map
+from support.paths import drivable_cells
+
+pytestmark = pytest.mark.skipif(not COMPILED, reason="numba is not in use")
+
+
+def answers():
+    found = []
+    for seed in range(6):
+        grid = random_map(seed, (40, 50), noise=0.01, unknown=0.01, resolution=0.2)
+        floor = FloorCache().floor(grid, None, Settings())
+        start = random_cells(seed, drivable_cells(grid.cells, 0.2, 0.22), 1)
+        points = np.random.default_rng(seed).uniform(0, (10, 8), (90, 2))
+        placements = floor.place(points, 0.5, reachable_from=start)
+        cells = [placement.cell for placement in placements if placement.cell]
+        distances = [floor.distances(some, Budget.of(60)).tolist() for some in (cells[1:], cells)]
+        found += [placements, distances, [leg.tolist() for leg in floor.paths(cells)]]
+    return json.dumps(found)
+
+
+def compiled_versions():
+    modules = [m for name, m in list(sys.modules.items()) if name.startswith("gamma_planner.grid.")]
+    return {
+        name: len(value.signatures)
+        for module in modules
+        for name, value in vars(module).items()
+        if hasattr(value, "signatures") and value.targetoptions.get("inline") != "always"
+    }
+
+
+def in_new_process(what, **environment):
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path), **environment}
+    command = [sys.executable, __file__, what]
+    return subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+
+
+def test_the_answers_are_the_same_without_numba():
+    run = in_new_process("answers", NUMBA_DISABLE_JIT="1")
+    assert json.loads(run.stdout) == json.loads(answers())
+    assert run.stderr.count("numba is not available") == 1
+
+
+def test_no_request_compiles_after_warm_up():
+    warmed, used = json.loads(in_new_process("versions").stdout)
+    assert warmed == used
+    assert warmed["_sweep"] == 1
+
+
+if __name__ == "__main__":
+    if sys.argv[1] == "answers":
+        print(answers())
+    else:
+        warm_up()
+        before = compiled_versions()
+        answers()
+        print(json.dumps([before, compiled_versions()]))
