@@ -1,0 +1,31 @@
+cmake_minimum_required(VERSION 3.16)
+project(gamma_planner_msgs)
+
+find_package(ament_cmake REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(action_msgs REQUIRED)
+find_package(geometry_msgs REQUIRED)
+find_package(nav_msgs REQUIRED)
+find_package(std_msgs REQUIRED)
+
+rosidl_generate_interfaces(${PROJECT_NAME}
+  action/ComputeTour.action
+  msg/Cluster.msg
+  msg/ErrorCode.msg
+  msg/Location.msg
+  msg/LocationArray.msg
+  msg/Place.msg
+  msg/PlanSettings.msg
+  msg/Robot.msg
+  msg/SkippedStop.msg
+  msg/SnappedStop.msg
+  msg/Timings.msg
+  msg/Visit.msg
+  msg/VisitPlan.msg
+  srv/PlanFleet.srv
+  srv/PlanTour.srv
+  DEPENDENCIES action_msgs geometry_msgs nav_msgs std_msgs
+)
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

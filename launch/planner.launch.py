@@ -1,0 +1,65 @@
+"""Start the planner, and on request RViz and a publisher of a map file."""
+
+from pathlib import Path
+
+from ament_index_python.packages import get_package_share_directory
+from launch import LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.conditions import IfCondition
+from launch.substitutions import LaunchConfiguration
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+CONFIG = Path(get_package_share_directory("gamma_planner"), "config")
+# As in Nav2, each namespace has its own transforms.
+OWN_TRANSFORMS = [("/tf", "tf"), ("/tf_static", "tf_static")]
+
+
+def generate_launch_description() -> LaunchDescription:
+    arguments = [
+        ("params_file", str(CONFIG / "planner.yaml"), "The planner's parameters"),
+        ("namespace", "", "The namespace of every node and topic"),
+        ("use_sim_time", "false", "Stamp plans with the time on /clock"),
+        ("rviz", "false", "Also start RViz"),
+        ("map", "", "A map's YAML file to publish, where no map server runs"),
+    ]
+    declared = [
+        DeclareLaunchArgument(name, default_value=default, description=description)
+        for name, default, description in arguments
+    ]
+    return LaunchDescription([*declared, OpaqueFunction(function=nodes)])
+
+
+def nodes(context: LaunchContext) -> list[Node]:
+    # launch_ros would only warn of a missing file, and plan with the default radius.
+    params_file = Path(LaunchConfiguration("params_file").perform(context)).expanduser()
+    if not params_file.is_file():
+        raise FileNotFoundError(f"params_file {params_file} does not exist")
+    clock = {"use_sim_time": IfCondition(LaunchConfiguration("use_sim_time")).evaluate(context)}
+    shared = {"namespace": LaunchConfiguration("namespace").perform(context), "output": "screen"}
+    started = [
+        Node(
+            package="gamma_planner",
+            executable="planner",
+            name="gamma_planner",
+            parameters=[str(params_file), clock],
+            remappings=OWN_TRANSFORMS,
+            **shared,
+        ),
+        Node(
+            condition=IfCondition(LaunchConfiguration("rviz")),
+            package="rviz2",
+            executable="rviz2",
+            arguments=["-d", str(CONFIG / "planner.rviz")],
+            parameters=[clock],
+            remappings=OWN_TRANSFORMS,
+            **shared,
+        ),
+    ]
+    if LaunchConfiguration("map").perform(context):
+        file = {"map_file": ParameterValue(LaunchConfiguration("map"), value_type=str)}
+        publisher = Node(
+            package="gamma_planner", executable="map_publisher", parameters=[file, clock], **shared
+        )
+        started.append(publisher)
+    return started
