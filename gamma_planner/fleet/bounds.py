@@ -1,0 +1,73 @@
+"""Lower bounds that need no linear program. They hold for any weights, and ignore clusters."""
+
+import numpy as np
+
+from ..budget import Budget
+from .layout import Layout
+
+_FAR = 2**62
+
+
+def quick_bound(layout: Layout, budget: Budget) -> int:
+    """The greater of the ways into each job, and the longest detour that one job forces."""
+    return max(share(layout, _arrivals(layout, budget)), _farthest_job(layout, budget))
+
+
+def share(layout: Layout, total: int) -> int:
+    """The least cost of routes that are this long together."""
+    return -(-total // len(layout.problem.robots)) if layout.balanced else total
+
+
+def _arrivals(layout: Layout, budget: Budget) -> int:
+    """The sum of each job's shortest way in."""
+    weights, job = layout.problem.weights, layout.job
+    if len(layout.jobs) < 2:
+        return 0
+    shortest = np.full(len(job), _FAR)
+    for first in range(0, len(job), 256):
+        if first and budget.spent:
+            return 0
+        rows = slice(first, first + 256)
+        ways_in = weights[rows].min(axis=0, where=job[rows, None] != job, initial=_FAR)
+        np.minimum(shortest, ways_in, out=shortest)
+    return int(_least_by_job(layout, shortest).sum())
+
+
+def _farthest_job(layout: Layout, budget: Budget) -> int:
+    """The cost if only one job had to be done, or none."""
+    if not layout.anchored:
+        return 0
+    problem = layout.problem
+    idle, through = [], []
+    for robot, ends in enumerate(problem.robots):
+        out, home = problem.weights[ends.start], layout.way_home(robot)
+        if not problem.metric:
+            out, home = (
+                _settled(problem.weights, out, budget),
+                _settled(problem.weights.T, home, budget),
+            )
+        idle.append(int(home[ends.start]))
+        through.append(np.where(layout.allowed[robot], out + home, _FAR))
+    if layout.balanced:
+        return max(*idle, int(_least_by_job(layout, np.min(through, axis=0)).max(initial=0)))
+    detours = (np.array(through) - np.array(idle)[:, None]).min(axis=0)
+    return sum(idle) + int(_least_by_job(layout, detours).max(initial=0))
+
+
+def _settled(weights: np.ndarray, direct: np.ndarray, budget: Budget) -> np.ndarray:
+    """Dijkstra's distances from a place with these ``direct`` ones; or less, if the budget ends."""
+    distances, waiting = direct.copy(), np.ones(len(direct), bool)
+    while waiting.any() and distances.any():
+        nearest = np.where(waiting, distances, _FAR).argmin()
+        if budget.spent:
+            return np.minimum(distances, distances[nearest])
+        waiting[nearest] = False
+        np.minimum(distances, distances[nearest] + weights[nearest], out=distances)
+    return distances
+
+
+def _least_by_job(layout: Layout, values: np.ndarray) -> np.ndarray:
+    least = np.full(len(layout.jobs), _FAR)
+    stops = layout.job >= 0
+    np.minimum.at(least, layout.job[stops], values[stops])
+    return least

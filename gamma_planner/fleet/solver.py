@@ -1,0 +1,174 @@
+"""The stages of a solve with alternatives or several robots."""
+
+import math
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..budget import Budget
+from ..compiled import COMPILED
+from ..settings import Settings
+from ..tour.problem import Outcome, Problem, Report, Terminals
+from ..tour.program import SolverError
+from ..tour.pulp_solver import IntegerSolver
+from . import subsets
+from .bounds import quick_bound, share
+from .greedy import first_routes
+from .layout import Layout, Routes
+from .model import Model
+from .network import Network
+from .proof import prove
+from .search import Search, neighbours
+
+_REPORT_SECONDS = 0.1
+_MOST_RELAXED_STOPS = 600
+_MOST_PROVEN_VISITS = 600
+"""Stops times robots, above which no proof is tried."""
+_MOST_BALANCED_VISITS = 120
+"""The same for the makespan, whose relaxation is much weaker."""
+
+
+def solve_fleet(problem: Problem, settings: Settings, budget: Budget, report: Report) -> Outcome:
+    """The best routes found within the budget; at once when they are proven to be the best."""
+    return _Solve(problem, settings, budget, report).run()
+
+
+def warm_up() -> None:
+    """Compile or load every kernel, by a short search."""
+    if COMPILED:
+        layout = Layout.of(Problem(1 - np.eye(4, dtype=np.int64), (Terminals(0, 0),)), ())
+        budget = Budget.of(math.inf)
+        near = neighbours(layout.problem.weights, budget)
+        assert near is not None
+        next(Search(layout, near, first_routes(layout), 0).cool(1, budget))
+
+
+class _Solve:
+    """One solve: its best routes, and its bounds with and without the clusters.
+
+    The way to a proof takes a fixed number of steps at each stage, so that the seed alone decides
+    which of several best plans is given. The clock only ends stages, or paces the last search.
+    """
+
+    def __init__(
+        self, problem: Problem, settings: Settings, budget: Budget, report: Report
+    ) -> None:
+        self._problem, self._settings, self._budget, self._report = (
+            problem,
+            settings,
+            budget,
+            report,
+        )
+        self._clustered = Layout.of(problem, (*problem.given, *problem.found))
+        refined = settings.refine and problem.found
+        self._asked = Layout.of(problem, problem.given) if refined else self._clustered
+        self._bare = Layout.of(problem, ()) if len(self._asked.clusters) > 1 else self._asked
+        self._routes = first_routes(self._clustered)
+        self._cost = problem.cost(self._routes)
+        self._bare_bound = self._asked_bound = 0
+        self._warnings: list[str] = []
+        self._reported = -math.inf
+
+    def run(self) -> Outcome:
+        """Go through the stages until one gives a proof."""
+        self._raise_bound(quick_bound(self._bare, self._budget.share(0.1)))
+        if not self._bare.jobs:
+            self._raise_bound(self._cost)
+        elif subsets.few_enough(self._bare):
+            self._try_every_subset()
+        if not self._done:
+            self._search_and_prove()
+        self._report(self._cost, self._bare_bound)
+        proven = self._cost <= self._asked_bound
+        return Outcome(self._routes, self._bare_bound, proven, tuple(self._warnings))
+
+    @property
+    def _done(self) -> bool:
+        return self._cost <= self._asked_bound or self._budget.spent
+
+    def _try_every_subset(self) -> None:
+        budget = self._budget.share(0.8)
+        if routes := subsets.best_routes(self._asked, budget):
+            self._keep(routes)
+            self._raise_bound(self._cost, self._asked)
+            if self._bare_bound < self._cost and (free := subsets.best_routes(self._bare, budget)):
+                self._raise_bound(self._problem.cost(free))
+
+    def _search_and_prove(self) -> None:
+        if (near := neighbours(self._problem.weights, self._budget)) is None:
+            return
+        for layout in dict.fromkeys((self._clustered, self._asked)):
+            search = Search(layout, near, self._routes, self._settings.seed)
+            self._follow(search, search.opening(self._budget.share(0.4)))
+        rounds = search.rounds(self._budget)
+        if model := self._relax():
+            self._prove(model, search, rounds)
+        self._follow(search, rounds)
+
+    def _follow(self, search: Search, slices: Iterator[None]) -> None:
+        """Run the search until it ends, or its routes meet the bound."""
+        while not self._done and next(slices, True) is None:
+            self._keep(search.routes)
+        if self._cost > self._asked_bound:
+            self._keep(search.routes)
+
+    def _relax(self) -> Model | None:
+        """Raise the bounds by linear programs. Returns the exact model, if it is worth solving."""
+        bare, robots = self._bare, range(len(self._problem.robots))
+        stops = len(bare.job)
+        if self._done or stops > _MOST_RELAXED_STOPS:
+            return None
+        provable = stops * len(robots) <= (
+            _MOST_BALANCED_VISITS if bare.balanced else _MOST_PROVEN_VISITS
+        )
+        budget = self._budget.share(0.5 if provable else 0.2)
+        model = Model(Network(bare, [robots]), self._routes)
+        goal = self._cost * len(robots) if bare.balanced else self._cost
+        model.tighten(goal, budget, lambda: self._raise_bound(share(bare, model.bound)))
+        if self._done or budget.spent or not provable:
+            return None
+        if len(robots) > 1:
+            model = Model(Network(bare, [[robot] for robot in robots]), self._routes)
+            model.tighten(self._cost, budget, lambda: self._raise_bound(model.bound))
+        if self._asked is not bare:
+            model.require(self._asked.clusters[1:])
+            model.tighten(self._cost, budget, lambda: self._raise_bound(model.bound, self._asked))
+        return None if self._done or budget.spent else model
+
+    def _prove(self, model: Model, search: Search, rounds: Iterator[None]) -> None:
+        """Run the integer solver, and the search beside it in case it does not finish."""
+
+        def meanwhile() -> None:
+            next(rounds, None)
+            self._tell(search.rank[0])
+
+        try:
+            verdict = prove(
+                model, self._routes, IntegerSolver(self._settings), self._budget, meanwhile
+            )
+        except SolverError as error:
+            self._warnings.append(str(error))
+            return
+        self._raise_bound(verdict.bound, self._asked)
+        if verdict.routes != self._routes:
+            search.offer(verdict.routes)
+            self._keep(verdict.routes)
+
+    def _keep(self, routes: Routes) -> None:
+        """Take these routes if they are better."""
+        if routes is not self._routes and self._asked.rank(routes) < self._asked.rank(self._routes):
+            self._routes, self._cost = routes, self._problem.cost(routes)
+        self._tell(self._cost)
+
+    def _raise_bound(self, bound: int, layout: Layout | None = None) -> None:
+        """Note a bound on the cost with the clusters of ``layout``, or by default with none."""
+        self._asked_bound = max(self._asked_bound, bound)
+        if layout in (None, self._bare):
+            self._bare_bound = max(self._bare_bound, bound)
+        self._tell(self._cost)
+
+    def _tell(self, cost: int) -> None:
+        if time.monotonic() - self._reported >= _REPORT_SECONDS:
+            self._reported = time.monotonic()
+            self._report(cost, self._bare_bound)
