@@ -5,7 +5,8 @@ file's kernels call, delete the ``__pycache__`` folders.
 """
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar, cast
 
@@ -22,6 +23,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def kernel(function: Function) -> Function:
     """Compile a hot loop, cached on disk and free of the GIL; without numba, leave it as it is."""
     return _compile(function)
+
+
+def bare(function: Function) -> Function:
+    """Like ``kernel``, for one that allocates nothing: it passes arrays on without counting them."""
+    return _compile(function, _nrt=False)
 
 
 def inlined(function: Function) -> Function:
@@ -46,3 +52,26 @@ def say_if_slow() -> None:
         logging.getLogger(__name__).warning(
             "numba is not available, so planning is slower; `pip install numba` adds it"
         )
+
+
+@contextmanager
+def announcing_compilation() -> Iterator[None]:
+    """Explain the wait if a kernel has to be compiled, rather than loaded from the cache."""
+    from numba.core import event
+
+    class Announcer(event.Listener):
+        def on_start(self, _: Any) -> None:
+            _say_compiling()
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield
+
+
+@cache
+def _say_compiling() -> None:
+    logging.getLogger(__name__).warning(
+        "compiling the planner for this machine; this takes up to a minute, and happens once"
+    )

@@ -54,6 +54,11 @@ def measure(weights: np.ndarray, members: tuple[int, ...]) -> Separated:
     return Separated(members, int(alpha), beta)
 
 
+def warm_up() -> None:
+    """Compile or load the kernels."""
+    find_clusters(1 - np.eye(3, dtype=np.int64), 2.0)
+
+
 @kernel
 def _separated_runs(
     weights: np.ndarray, order: np.ndarray, heights: np.ndarray, gamma: float

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Collection, Iterable, Sequence
 
+from ..errors import InputError
+
 
 def overlap(first: frozenset[int], second: frozenset[int]) -> bool:
     """Whether two sets meet without one holding the other."""
@@ -47,3 +49,34 @@ def is_consecutive(cycle: Sequence[int], cluster: Collection[int]) -> bool:
     members = set(cluster)
     entries = sum(v in members and cycle[k - 1] not in members for k, v in enumerate(cycle))
     return entries <= 1
+
+
+def first_overlap(clusters: Sequence[Collection[int]]) -> tuple[int, int] | None:
+    """The indices of two clusters that overlap, if any do.
+
+    >>> first_overlap([(0, 1, 2), (0, 1), (1, 2)])
+    (1, 2)
+    """
+    innermost: dict[int, int] = {}
+    for index in largest_first(clusters):
+        around = {innermost.get(vertex) for vertex in clusters[index]}
+        if len(around) > 1:
+            members = frozenset(clusters[index])
+            others = sorted(other for other in around if other is not None)
+            return next(k for k in others if overlap(members, frozenset(clusters[k]))), index
+        innermost.update(dict.fromkeys(clusters[index], index))
+    return None
+
+
+def checked_family(clusters: Iterable[Collection[int]], vertex_count: int) -> list[frozenset[int]]:
+    """A caller's clusters, if they are nested or disjoint sets of the vertices; no empty ones."""
+    family = [members for members in map(frozenset, clusters) if members]
+    for members in family:
+        if stray := [vertex for vertex in members if vertex not in range(vertex_count)]:
+            raise InputError(
+                f"a cluster holds {stray[0]!r}; it must be a vertex from 0 to {vertex_count - 1}"
+            )
+    if pair := first_overlap(family):
+        first, second = (sorted(family[index]) for index in pair)
+        raise InputError(f"clusters {first} and {second} overlap; they must be nested or disjoint")
+    return family

@@ -1,0 +1,149 @@
+"""The local search: the best tour so far, and the ways to look for a better one.
+
+Clusters and ties are kept by cost alone. An edge earns a bonus for each cluster that it lies in,
+and a tour earns them all exactly when every cluster is consecutive. The bonus is more than the
+first tour's length, so a tour that loses one is never accepted.
+
+Work is asked for by count, never by time, so that a run which ends before its deadline does not
+depend on the machine's speed.
+"""
+
+import copy
+import time
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..budget import Budget
+from . import moves
+from .cycle import Cycle, Span
+from .moves import ACCEPTED, BEST, CURRENT
+from .one_tree import nearest
+
+import os
+NEIGHBOURS = int(os.environ.get("NB", 5))
+_HEAT = float(os.environ.get("HEAT", 0.1))  # the highest temperature, as a share of the mean edge
+_SLICE_SECONDS = 0.01
+
+
+class Pacer:
+    """Runs counted work in slices, between which the budget is checked and ``tick`` is called."""
+
+    def __init__(self, budget: Budget, tick: Callable[[], None] = lambda: None) -> None:
+        self.budget, self.tick = budget, tick
+
+    def run(self, work: Callable[[int], None], count: int) -> None:
+        """Call ``work`` with sizes that add up to ``count``, unless the budget runs out first."""
+        size = 1
+        while count > 0 and not self.budget.spent:
+            began, size = time.monotonic(), min(size, count)
+            work(size)
+            self.tick()
+            count -= size
+            size = max(1, int(size * min(8, _SLICE_SECONDS / (time.monotonic() - began + 1e-9))))
+
+
+class Search:
+    """Chained Lin-Kernighan on a cycle of at least 5 vertices, from ``tour``."""
+
+    def __init__(self, cycle: Cycle, spans: Sequence[Span], tour: np.ndarray, seed: int) -> None:
+        n = len(cycle)
+        self.cycle = cycle
+        self._bonus = max(int(cycle.weights.max()), 2 * cycle.length(tour)) + 1
+        self.costs = _with_bonuses(cycle, spans, self._bonus)
+        self.near = np.empty((n, 0), dtype=np.int64)
+        self._tours = np.empty((4, 2, n), dtype=np.int64)
+        self._tours[:] = tour, np.argsort(tour)
+        self._lengths = np.full(4, cycle.length(tour), dtype=np.int64)
+        self._scratch = moves.new_scratch(n)
+        self._state = np.array([1 + (seed + 1) * 1_103_515_245 % (moves.MODULUS - 1)], np.int64)
+        self._kicks = 0
+
+    @property
+    def tour(self) -> np.ndarray:
+        """The best tour so far."""
+        return self._tours[BEST, 0].copy()
+
+    @property
+    def length(self) -> int:
+        """Its length."""
+        return int(self._lengths[BEST])
+
+    def fork(self) -> "Search":
+        """A search that goes on from here and leaves this one as it is."""
+        other = copy.copy(self)
+        other._tours, other._lengths = self._tours.copy(), self._lengths.copy()
+        other._state = self._state.copy()
+        return other
+
+    def aim(self, prices: np.ndarray) -> None:
+        """Choose each vertex's neighbours under the prices of Held and Karp's bound."""
+        count = min(NEIGHBOURS, len(self.cycle) - 1)
+        self.near = nearest(self.costs, self.cycle.tied, prices, count)
+
+    def offer(self, tour: np.ndarray) -> None:
+        """Go on from a valid ``tour`` if it is shorter than the best."""
+        if (length := self.cycle.length(tour)) < self.length:
+            self._tours[:], self._lengths[:] = (tour, np.argsort(tour)), length
+
+    def descend(self, pacer: Pacer) -> None:
+        """Improve the best tour until no single move does."""
+        self._tours[CURRENT] = self._tours[BEST]
+        self._descend(self.costs, pacer)
+        self.offer(self._tours[CURRENT, 0].copy())
+
+    def kick(self, count: int, pacer: Pacer) -> None:
+        """Kick and repair the tour ``count`` times."""
+        pacer.run(self._chain, count)
+
+    def pull(self, edges: np.ndarray, values: np.ndarray, kicks: int, pacer: Pacer) -> None:
+        """Search from a tour like a solution of the linear program: ``values`` on (2, m) ``edges``."""
+        u, v = edges[:, values > 0]
+        discounts = (self.cycle.weights[u, v] * values[values > 0].clip(max=1)).astype(np.int64)
+        costs = self.costs.copy()
+        costs[u, v] = costs[v, u] = costs[u, v] - discounts
+        self._tours[CURRENT] = self._tours[BEST]
+        self._descend(costs, pacer)
+        self._descend(self.costs, pacer)
+        tour = self._tours[CURRENT, 0].copy()
+        if (length := self.cycle.length(tour)) < self._bonus:
+            self._tours[ACCEPTED], self._lengths[ACCEPTED] = self._tours[CURRENT], length
+            self.offer(tour)
+        self.kick(kicks, pacer)
+
+    def _descend(self, costs: np.ndarray, pacer: Pacer) -> None:
+        done = 0
+
+        def work(count: int) -> None:
+            nonlocal done
+            for begin in range(done * _BATCH, (done + count) * _BATCH, _BATCH):
+                batch = vertices[begin : begin + _BATCH]
+                self._scratch[0, : len(batch)] = batch
+                moves.descend(costs, self.near, self._tours, self._scratch, len(batch))
+            done += count
+
+        vertices = np.arange(len(self.cycle))
+        pacer.run(work, -(-len(vertices) // _BATCH))
+
+    def _chain(self, count: int) -> None:
+        """The temperature falls to 0 again and again, each time over twice as many kicks."""
+        n = len(self.cycle)
+        ages = 1 + np.arange(self._kicks, self._kicks + count) / n
+        cooled = 2 * np.frexp(ages)[0] - 1
+        temperatures = _HEAT * self._lengths[BEST] / n * (1 - cooled)
+        self._kicks += count
+        state = self._tours, self._lengths, self._scratch, self._state
+        moves.chain(self.costs, self.near, self._bonus, *state, temperatures)
+
+_BATCH = 32
+
+def _with_bonuses(cycle: Cycle, spans: Sequence[Span], bonus: int) -> np.ndarray:
+    tied = np.flatnonzero(cycle.tied)
+    if not spans and not len(tied):
+        return cycle.weights
+    costs = cycle.weights.copy()
+    for begin, end in spans:
+        costs[begin:end, begin:end] -= bonus
+    after = (tied + 1) % len(cycle)
+    costs[tied, after] = costs[after, tied] = costs[tied, after] - bonus
+    return costs

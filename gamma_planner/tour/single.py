@@ -1,0 +1,119 @@
+"""One robot, every stop: a first route, the local search, the bound, and then the proof."""
+
+from collections.abc import Sequence
+from itertools import permutations
+
+import numpy as np
+
+from ..budget import Budget
+from ..clustering.nesting import gather, is_consecutive
+from ..settings import Settings
+from .cycle import Cycle, bundled, first_route, without_start
+from .one_tree import Ascent
+from .problem import Outcome, Problem, Report, Terminals, VertexSet
+from .search import Pacer, Search
+
+_ENUMERATED = 7  # up to this many places, every order is tried
+
+
+def solve_tour(problem: Problem, settings: Settings, budget: Budget, report: Report) -> Outcome:
+    """The best route found for a problem with one robot and no groups."""
+    weights, ends = problem.weights, problem.robots[0]
+    if len(weights) == 0:
+        return Outcome(((),), 0, optimal=True)
+    start = ends.start or 0
+    clusters = without_start(problem.given + problem.found, start, len(weights))
+    kept = clusters[: len(problem.given)] if settings.refine else clusters
+    route = first_route(weights, start, ends.end, clusters)
+    bundles = bundled(weights, route, ends.end, clusters) if problem.metric else _singly(route)
+    if len(bundles) <= _ENUMERATED:
+        return _enumerate(weights, bundles, ends, kept)
+    cycle = Cycle.along(weights, bundles, ends, problem.metric or _is_symmetric(weights))
+    n = len(cycle)
+    search, ascent = Search(cycle, cycle.spans(kept), np.arange(n), settings.seed), Ascent(cycle)
+    pacer = Pacer(budget, lambda: report(search.length - cycle.offset, 0))
+    search.aim(ascent.prices)
+    search.descend(pacer)
+    pacer.run(lambda steps: ascent.climb(steps, search.length), 100)
+    search.aim(ascent.prices)
+    search.kick(10 * n, pacer)
+    return Outcome((cycle.route(search.tour),), max(0, cycle.round_up(ascent.bound) - cycle.offset), False)
+
+
+def polish(
+    weights: np.ndarray,
+    route: VertexSet,
+    terminals: Terminals,
+    clusters: Sequence[VertexSet],
+    *,
+    kicks: int,
+    seed: int,
+    budget: Budget,
+) -> VertexSet:
+    """A valid ``route`` through some of the vertices, made no longer. It keeps its terminals."""
+    if len(route) < 3:
+        return route
+    local = {vertex: index for index, vertex in enumerate(route)}
+    own = weights[np.ix_(route, route)]
+    inside = [tuple(local[v] for v in cluster if v in local) for cluster in clusters]
+    inside = without_start([cluster for cluster in inside if len(cluster) > 1], 0, len(route))
+    ends = Terminals(0, 0 if terminals.closed else terminals.end and len(route) - 1)
+    if terminals.end is not None and not terminals.closed:
+        ends = Terminals(0, len(route) - 1)
+    bundles = _singly(range(len(route)))
+    if len(route) <= _ENUMERATED:
+        [better] = _enumerate(own, bundles, ends, inside).routes
+    else:
+        cycle = Cycle.along(own, bundles, ends, _is_symmetric(own))
+        search, pacer = Search(cycle, cycle.spans(inside), np.arange(len(cycle)), seed), Pacer(budget)
+        search.aim(np.zeros(len(cycle)))
+        search.descend(pacer)
+        search.kick(kicks, pacer)
+        better = cycle.route(search.tour)
+    return tuple(route[index] for index in better)
+
+
+def tour_bound(weights: np.ndarray, terminals: Terminals, budget: Budget) -> int:
+    """No route through all the vertices is shorter than this."""
+    if len(weights) == 0:
+        return 0
+    bundles = _singly(first_route(weights, terminals.start or 0, terminals.end, ()))
+    if len(bundles) <= _ENUMERATED:
+        return _enumerate(weights, bundles, terminals, ()).lower_bound
+    cycle = Cycle.along(weights, bundles, terminals, _is_symmetric(weights))
+    ascent, target = Ascent(cycle), cycle.length(np.arange(len(cycle)))
+    ascent.climb(1, target)
+    Pacer(budget).run(lambda steps: ascent.climb(steps, target), 300)
+    return max(0, cycle.round_up(ascent.bound) - cycle.offset)
+
+
+def warm_up() -> None:
+    """Compile or load the kernels."""
+    x = np.arange(12, dtype=np.int64)
+    problem = Problem(abs(x[:, None] - x), (Terminals(0, 0),), found=((1, 2, 3),))
+    solve_tour(problem, Settings(), Budget.of(np.inf), lambda *_: None)
+
+
+def _singly(route: Sequence[int]) -> list[VertexSet]:
+    return [(vertex,) for vertex in route]
+
+
+def _is_symmetric(weights: np.ndarray) -> bool:
+    return np.array_equal(weights, weights.T)
+
+
+def _enumerate(
+    weights: np.ndarray, bundles: list[VertexSet], ends: Terminals, clusters: Sequence[VertexSet]
+) -> Outcome:
+    """The best of all the orders of a few bundles, of which the first and a fixed end stay put."""
+    stop = len(bundles) - (ends.end not in (None, ends.start))
+    orders = [(0, *inner, *range(stop, len(bundles))) for inner in permutations(range(1, stop))]
+    walks = np.array([bundle[0] for bundle in bundles])[np.array(orders)]
+    legs = weights[walks, np.roll(walks, -1, axis=1)]
+    lengths = (legs if ends.closed else legs[:, :-1]).sum(axis=1)
+    routes = (
+        tuple(vertex for index in orders[rank] for vertex in bundles[index])
+        for rank in np.argsort(lengths, kind="stable")
+    )
+    best = next(r for r in routes if all(is_consecutive(r, cluster) for cluster in clusters))
+    return Outcome((best,), int(lengths.min()), optimal=True)
