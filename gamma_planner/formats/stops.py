@@ -1,10 +1,29 @@
-"""Stop files."""
+"""Stop files: each kind gives entries, and one set of rules turns those into stops."""
 
-import csv
+import re
 from typing import Literal
 
+from ..errors import InputError
 from ..places import Stop
-from .files import FilePath, as_path, reading
+from .entries import Entry, Value, check_count
+from .files import FilePath
+from .geojson import is_geojson, read_geojson
+from .measures import Measures
+from .nested import read_nested
+from .table import read_table
+from .text import Source, shown
+from .tree import Node, parse_json, parse_yaml
+
+MAX_STOP_FILE_BYTES = 2**24
+
+_KINDS = {
+    **dict.fromkeys((".csv", ".tsv", ".tab"), "table"),
+    **dict.fromkeys((".yaml", ".yml"), "yaml"),
+    **dict.fromkeys((".json", ".geojson", ".jsonl", ".ndjson"), "json"),
+}
+_FIRST_LINE = re.compile(r"(?m)^[ \t]*([^\s#].{0,1000})")
+_JSON_START = re.compile(r'\{\s*"|[\[{]\s*$|\[\s*[\[{]')
+_YAML_START = re.compile(r"---|%YAML|- |[^,;\t:]+:\s*($|[\[{#&]|[^\s,;]+\s*$)")
 
 
 def read_stops(
@@ -17,18 +36,82 @@ def read_stops(
     """Read the stops of a CSV, TSV, YAML, JSON or GeoJSON file, in the file's order.
 
     The options (``--yaw-unit``, ``--decimal`` and ``--encoding`` in the command) settle what a
-    file leaves open: the unit of its yaws, its decimal mark, and its text encoding.
+    file leaves open: the unit of its yaws, its decimal mark, and its text encoding. Whatever had
+    to be assumed, or was left out, is logged as a warning.
     """
-    with reading(as_path(path), 2**24) as file:
-        rows = csv.DictReader(file.read().decode(encoding or "utf-8-sig").splitlines())
-    return [
-        Stop(
-            row["name"],
-            float(row["x"]),
-            float(row["y"]),
-            float(row["yaw"]) if row.get("yaw") else None,
-            row.get("group") or "",
-            row.get("cluster") or "",
+    for name, value, allowed in (
+        ("yaw_unit", yaw_unit, ("rad", "deg")),
+        ("decimal", decimal, (".", ",")),
+    ):
+        if value not in (None, "", *allowed):
+            raise InputError(f"{name} is {value!r}; it must be {' or '.join(map(repr, allowed))}")
+    source = Source(path, MAX_STOP_FILE_BYTES, encoding)
+    entries, separator = _entries(source)
+    if entries:
+        check_count(source, entries[-1].line, len(entries))
+    measures = Measures(source, entries, separator, decimal)
+    points, yaws = measures.points(), measures.yaws(yaw_unit)
+    _check_frames(source, entries)
+    stops = [
+        Stop(name, *point, yaw, _label(source, entry.group), _label(source, entry.cluster))
+        for entry, name, point, yaw in zip(
+            entries, _names(source, entries), points, yaws, strict=True
         )
-        for row in rows
     ]
+    source.log_warnings()
+    return stops
+
+
+def _entries(source: Source) -> tuple[list[Entry], str]:
+    """The file's entries, and its separator if it is a table."""
+    kind = _KINDS.get(source.path.suffix.lower()) or _kind_of(source.text)
+    if kind == "table":
+        return read_table(source)
+    root: Node = parse_json(source) if kind == "json" else parse_yaml(source)
+    return (read_geojson if is_geojson(root) else read_nested)(source, root), ""
+
+
+def _kind_of(text: str) -> str:
+    first = _FIRST_LINE.search(text)
+    if first and _JSON_START.match(first[1]):
+        return "json"
+    return "yaml" if first and _YAML_START.match(first[1]) else "table"
+
+
+def _label(source: Source, value: Value | None) -> str:
+    return source.label(value.line, value.text) if value else ""
+
+
+def _names(source: Source, entries: list[Entry]) -> list[str]:
+    """Each entry's name; ``stop3`` for a third that has none."""
+    names = [_label(source, entry.name) for entry in entries]
+    lines: dict[str, int] = {}
+    for entry, name in zip(entries, names, strict=True):
+        line = entry.name.line if entry.name else entry.line
+        if name in lines:
+            cause = f"the name {shown(name)} is given twice, here and on line {lines[name]}"
+            raise source.error(line, cause)
+        if name:
+            lines[name] = line
+    for at, entry in enumerate(entries):
+        if not names[at]:
+            names[at] = f"stop{at + 1}"
+            while names[at] in lines:
+                names[at] += "_"
+            if lines:
+                source.warn("name", entry.line, f"this stop has no name, and is called {names[at]}")
+    return names
+
+
+def _check_frames(source: Source, entries: list[Entry]) -> None:
+    frames: dict[str, int] = {}
+    for entry in entries:
+        if entry.frame and (frame := entry.frame.text.strip().lstrip("/")):
+            frames.setdefault(frame, entry.frame.line)
+    if len(frames) > 1:
+        (one, first), (other, second) = list(frames.items())[:2]
+        cause = f"frame {shown(other)} differs from {shown(one)} on line {first}"
+        raise source.error(second, f"{cause}; all stops must be in the map's frame")
+    for frame, line in frames.items():
+        if frame.rsplit("/")[-1] != "map":
+            source.warn("frame", line, f"frame {shown(frame)} is taken to be the map's frame")
