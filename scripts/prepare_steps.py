@@ -110,7 +110,9 @@ def repair_wheels(venv: Path) -> None:
     """The wheels' CMake files name their builder's Python and numpy headers; name ours."""
     python = venv / "bin/python"
     headers = {
-        r"/opt/python/[^;\"]*/numpy/_?core/include": answer(python, "import numpy", "numpy.get_include()"),
+        r"/opt/python/[^;\"]*/numpy/_?core/include": answer(
+            python, "import numpy", "numpy.get_include()"
+        ),
         r"/opt/python/[^;\"]*/include/python[\d.]+": python_headers(python),
     }
     for path in venv.glob("share/*/cmake/*Export*.cmake"):

@@ -1,0 +1,8 @@
+"""``python -m gamma_planner.ros`` starts the planner node."""
+
+import sys
+
+from .node import main
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,169 @@
+"""A delivery mission, and a model for your own: ask for a plan, then have Nav2 drive it."""
+
+import logging
+from collections.abc import Sequence
+from typing import Any
+
+from action_msgs.msg import GoalStatus
+from std_msgs.msg import Header
+
+from ..errors import CancelledError, InputError, NoPlanError, PlannerError
+from ..settings import Range
+from ..wording import counted
+from . import interfaces
+from .calling import Action
+from .parameters import Option, Parameters, stop_file_options
+from .running import Process, run
+from .sites import Site
+
+if interfaces.BUILT:
+    from gamma_planner_msgs.action import ComputeTour
+    from gamma_planner_msgs.msg import ErrorCode, Place
+
+    from .plan_messages import location_message
+
+_log = logging.getLogger(__name__)
+DONE, FAILED, STOPS_MISSED, STOPPED = 0, 1, 3, 130
+_ASK_AGAIN_SECONDS = 0.5
+
+OPTIONS = {
+    "names": Option([], "Stops from the planner's catalogue", read_only=True),
+    **stop_file_options("stops", "A stop file, in the map's frame"),
+    "start": Option("", "A stop's name or X,Y; the robot's pose when empty", read_only=True),
+    "end": Option(
+        "", "start, free, a stop's name or X,Y; the planner's when empty", read_only=True
+    ),
+    "planner": Option("gamma_planner", "The planner node's name", read_only=True),
+    "wait_timeout": Option(
+        120.0, "Seconds to wait for the planner, its map and Nav2", Range(0, 86_400), read_only=True
+    ),
+}
+
+
+class Mission:
+    """One round, and one more try for whatever it missed."""
+
+    def __init__(self, process: Process) -> None:
+        self._process = process
+        parameters = Parameters(process.node, OPTIONS)
+        self._patience = parameters["wait_timeout"]
+        sites = [Site.of_stop(stop) for stop in parameters.stops("stops")]
+        if not sites and not parameters["names"]:
+            raise InputError("there are no stops; set names, or stops_file")
+        if not interfaces.BUILT:
+            raise NoPlanError(f"gamma_planner_msgs is not built; run `{interfaces.BUILD_COMMAND}`")
+        try:
+            from nav2_msgs.action import FollowWaypoints
+        except ImportError:
+            raise NoPlanError("nav2_msgs is not installed; it comes with Nav2") from None
+        self._request = ComputeTour.Goal(
+            locations=[location_message(site, Header()) for site in sites],
+            names=parameters["names"],
+            start=Place(name=parameters["start"]),
+            end=Place(name=parameters["end"]),
+        )
+        self._planner = Action(process, ComputeTour, f"{parameters['planner']}/compute_tour")
+        self._follower = Action(process, FollowWaypoints, "follow_waypoints")
+
+    def run(self) -> int:
+        """Deliver, and return the exit code."""
+        self._planner.connect(self._patience)
+        self._follower.connect(self._patience)
+        plan = self._plan(self._request)
+        skipped = [stop.name for stop in plan.skipped]
+        missed = self._drive(plan)
+        if missed:
+            _log.warning("missed %s; trying once more", _listed(plan.waypoint_names, missed))
+            plan = self._plan(self._second_request(plan, missed))
+            skipped += [stop.name for stop in plan.skipped]
+            missed = self._drive(plan)
+        if missed:
+            _log.error("missed again: %s", _listed(plan.waypoint_names, missed))
+        if skipped:
+            _log.error("not served: %s", ", ".join(skipped))
+        if missed or skipped:
+            return STOPS_MISSED
+        _log.info("every stop was served")
+        return DONE
+
+    def _plan(self, request: Any) -> Any:
+        """At start-up the map and TF may be on their way, and a busy planner will be free."""
+        passing = (ErrorCode.NO_MAP, ErrorCode.TF_ERROR, ErrorCode.BUSY)
+        result = self._planner.call(request).result
+        for _ in range(int(self._patience / _ASK_AGAIN_SECONDS)):
+            if result.error_code not in passing:
+                break
+            self._process.spin_for(_ASK_AGAIN_SECONDS)
+            result = self._planner.call(request).result
+        if result.error_code != ErrorCode.NONE:
+            bad = (ErrorCode.INVALID_REQUEST, ErrorCode.UNKNOWN_NAME, ErrorCode.OVER_LIMIT)
+            kind = InputError if result.error_code in bad else NoPlanError
+            raise kind(f"the planner answered: {result.error_msg}")
+        plan = result.plan
+        for stop in plan.skipped:
+            _log.warning("skipped %r (%s): %s", stop.name, stop.reason, stop.message)
+        _log.info("%s, %.2f m, %s", counted(len(plan.visits), "stop"), plan.length, plan.status)
+        return plan
+
+    def _drive(self, plan: Any) -> list[int]:
+        """Follow a plan, and return the indices of the waypoints that were not reached."""
+        names, current = plan.waypoint_names, -1
+        if not names:
+            return []
+
+        def on_feedback(feedback: Any) -> None:
+            nonlocal current
+            if current < feedback.current_waypoint < len(names):
+                current = feedback.current_waypoint
+                _log.info("%d of %d: driving to %s", current + 1, len(names), names[current])
+
+        answer = self._follower.call(self._follower.kind.Goal(poses=plan.waypoints), on_feedback)
+        missed = missed_indices(answer.result, len(names))
+        if answer.status == GoalStatus.STATUS_SUCCEEDED:
+            return missed
+        if answer.status == GoalStatus.STATUS_ABORTED and missed:
+            # Under stop_on_failure, Nav2 does not try the waypoints after the one that it missed.
+            return missed + list(range(missed[-1] + 1, len(names)))
+        # Someone else has cancelled the goal or sent their own: do not take the robot back.
+        raise NoPlanError(f"Nav2 gave up the round; left: {', '.join(names[max(current, 0) :])}")
+
+    def _second_request(self, plan: Any, missed: list[int]) -> Any:
+        """The missed stops, from the last place that was reached to the same end."""
+        reached = [pose for index, pose in enumerate(plan.waypoints) if index not in missed]
+        # A last waypoint that is the end is driven to again anyway.
+        stops = len(plan.waypoints) - bool(plan.end.pose)
+        names = {plan.waypoint_names[index] for index in missed if index < stops}
+        return ComputeTour.Goal(
+            locations=[stop for stop in self._request.locations if stop.name in names],
+            names=[name for name in self._request.names if name in names],
+            start=Place(pose=reached[-1:] or plan.start.pose),
+            end=plan.end,
+        )
+
+
+def missed_indices(result: Any, count: int) -> list[int]:
+    """``missed_waypoints`` has integers on Humble, ``index`` on Jazzy, then ``waypoint_index``."""
+    indices = {
+        int(getattr(missed, "waypoint_index", getattr(missed, "index", missed)))
+        for missed in result.missed_waypoints
+    }
+    return sorted(index for index in indices if 0 <= index < count)
+
+
+def _listed(names: Sequence[str], indices: list[int]) -> str:
+    return ", ".join(names[index] for index in indices)
+
+
+def _deliver(process: Process) -> int:
+    try:
+        return Mission(process).run()
+    except InputError:
+        raise
+    except PlannerError as error:
+        _log.error("%s", error)
+        return STOPPED if isinstance(error, CancelledError) else FAILED
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one mission."""
+    return run("delivery_mission", _deliver, argv)

@@ -1,0 +1,135 @@
+"""The node's parameters: every planning setting, and the node's own options."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+from rcl_interfaces.msg import (
+    FloatingPointRange,
+    IntegerRange,
+    ParameterDescriptor,
+    SetParametersResult,
+)
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+
+from ..errors import InputError
+from ..formats import read_stops
+from ..grid.cache import DEFAULT_MAX_BYTES
+from ..places import Stop
+from ..settings import Range, Settings, _check
+
+
+@dataclass(frozen=True)
+class Option:
+    """One parameter. Its type is that of its default."""
+
+    default: Any
+    description: str
+    allowed: Range | None = None
+    read_only: bool = False
+
+
+# Reading a file or choosing a program is for whoever starts the node, not for whoever calls it.
+SETTINGS = {
+    setting.name: Option(
+        setting.default,
+        setting.metadata["description"],
+        setting.metadata["range"],
+        read_only=setting.name in ("solver", "cbc_path"),
+    )
+    for setting in fields(Settings)
+}
+
+
+def stop_file_options(prefix: str, description: str) -> dict[str, Option]:
+    """The parameters that name a stop file and settle what it leaves open."""
+    texts = {
+        "file": description,
+        "yaw_unit": "Unit of that file's yaws: rad or deg; from the file when empty",
+        "decimal": "That file's decimal mark: . or ,; from the file when empty",
+        "encoding": "That file's text encoding; from the file when empty",
+    }
+    return {f"{prefix}_{key}": Option("", text, read_only=True) for key, text in texts.items()}
+
+
+PLANNER_OPTIONS = {
+    **SETTINGS,
+    **stop_file_options("locations", "A stop file, whose stops requests may ask for by name"),
+    "base_frame": Option("base_link", "The robot's frame in TF; empty to use only amcl_pose"),
+    "replan_delay": Option(0.2, "Seconds without a change before replanning", Range(0, 60)),
+    "max_requests": Option(
+        8, "Requests under way at once; one more is refused as busy", Range(1, 64), read_only=True
+    ),
+    "cache_megabytes": Option(
+        DEFAULT_MAX_BYTES // 2**20,
+        "MiB kept for the distances of recent maps",
+        Range(0, 65_536),
+        read_only=True,
+    ),
+}
+
+
+class Parameters:
+    """Declares ``options`` on a node, checks each new value, and reads the current ones."""
+
+    def __init__(self, node: Node, options: Mapping[str, Option]) -> None:
+        self._node = node
+        self._options = options
+        self.on_new_settings: Callable[[], None] = lambda: None
+        for name, option in options.items():
+            declared = node.declare_parameter(name, option.default, _descriptor(option))
+            self._check(name, declared.value)
+        node.add_on_set_parameters_callback(self._on_set)
+
+    def __getitem__(self, name: str) -> Any:
+        return self._node.get_parameter(name).value
+
+    def settings(self) -> Settings:
+        """The planning settings as they are now."""
+        return Settings(**{name: self[name] for name in SETTINGS})
+
+    def stops(self, prefix: str) -> list[Stop]:
+        """The stops of the file that ``stop_file_options(prefix)`` names, if it names one."""
+        if not self[f"{prefix}_file"]:
+            return []
+        hints = {
+            key: self[f"{prefix}_{key}"] or None for key in ("yaw_unit", "decimal", "encoding")
+        }
+        return read_stops(self[f"{prefix}_file"], **hints)
+
+    def _check(self, name: str, value: Any) -> None:
+        option = self._options[name]
+        if name in SETTINGS:
+            Settings(**{name: value})
+        elif not isinstance(option.default, list):
+            _check(name, value, type(option.default), option.allowed)
+        elif not isinstance(value, list) or not all(isinstance(item, str) for item in value):
+            raise InputError(f"{name} is {value!r}; it must be a list of quoted names")
+
+    def _on_set(self, parameters: Sequence[Parameter]) -> SetParametersResult:
+        ours = [parameter for parameter in parameters if parameter.name in self._options]
+        try:
+            for parameter in ours:
+                self._check(parameter.name, parameter.value)
+        except InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        if any(new.name in SETTINGS and new.value != self[new.name] for new in ours):
+            self.on_new_settings()
+        return SetParametersResult(successful=True)
+
+
+def _descriptor(option: Option) -> ParameterDescriptor:
+    # The type is ours to check, since rclpy would refuse `time_limit:=5` for not being 5.0.
+    descriptor = ParameterDescriptor(
+        description=option.description, read_only=option.read_only, dynamic_typing=True
+    )
+    if allowed := option.allowed:
+        descriptor.additional_constraints = str(allowed)
+        if isinstance(option.default, float):
+            span = FloatingPointRange(from_value=float(allowed.low), to_value=float(allowed.high))
+            descriptor.floating_point_range = [span]
+        else:
+            span = IntegerRange(from_value=int(allowed.low), to_value=int(allowed.high))
+            descriptor.integer_range = [span]
+    return descriptor

@@ -1,0 +1,37 @@
+"""What the round's topics and the requests share."""
+
+from collections.abc import Callable
+
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from rclpy.timer import Timer
+
+from ..grid import FloorCache
+from .display import Display
+from .parameters import PLANNER_OPTIONS, Parameters
+from .record import Record
+from .sites import Site
+from .workers import Workers
+from .world import World
+
+_OTHER_THREADS = 2  # beside those for requests: the round's solve, and the display
+
+
+class Parts:
+    """Only ``floors`` may be used from a worker's thread."""
+
+    def __init__(self, node: Node) -> None:
+        self.node = node
+        self.parameters = Parameters(node, PLANNER_OPTIONS)
+        stops = self.parameters.stops("locations")
+        self.catalogue = {stop.name: Site.of_stop(stop) for stop in stops}
+        self.floors = FloorCache(self.parameters["cache_megabytes"] * 2**20)
+        self.workers = Workers(node, self.parameters["max_requests"] + _OTHER_THREADS)
+        self.world = World(node, self.parameters)
+        self.display = Display(node, self.workers, self.world)
+        self.record = Record()
+
+
+def steady_timer(node: Node, seconds: float, callback: Callable[[], None]) -> Timer:
+    """A timer that goes on while simulated time is paused, or has not begun."""
+    return node.create_timer(seconds, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))

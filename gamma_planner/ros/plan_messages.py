@@ -1,0 +1,112 @@
+"""A plan as ``gamma_planner_msgs/VisitPlan``."""
+
+from dataclasses import asdict
+from typing import Any
+
+from geometry_msgs.msg import PoseStamped
+from std_msgs.msg import Header
+
+from gamma_planner_msgs import msg
+
+from ..results import Cluster
+from .jobs import Outcome
+from .routes import path_message
+from .sites import Site, point_message
+
+
+def visit_plans(outcome: Outcome, header: Header) -> list[msg.VisitPlan]:
+    """One message for each robot."""
+    plan, shared = outcome.plan, _shared(outcome, header)
+    messages = []
+    for robot, route in enumerate(plan.routes):
+        visits = [
+            msg.Visit(
+                name=visit.name,
+                index=int(visit.index),
+                pose=_stamped(outcome.visited(visit), header),
+                distance=float(visit.distance),
+            )
+            for visit in route.visits
+        ]
+        start, end, goals = outcome.start(robot), outcome.end(robot), outcome.goals(robot)
+        message = msg.VisitPlan(
+            robot=route.robot if plan.objective else "",
+            visits=visits,
+            length=float(route.length),
+            lower_bound=0.0 if plan.objective else float(plan.lower_bound),
+            start=_place(start, header) if start else msg.Place(),
+            end=_place(end, header) if end else msg.Place(name=msg.Place.FREE),
+            waypoints=[_stamped(goal, header) for goal in goals],
+            waypoint_names=[goal.name for goal in goals],
+            path=path_message(route.path, header),
+            **shared,
+        )
+        messages.append(message)
+    return messages
+
+
+def withdrawal(reason: str, header: Header) -> msg.VisitPlan:
+    """What takes the place of a latched plan that no longer holds."""
+    return msg.VisitPlan(header=header, status=msg.VisitPlan.WITHDRAWN, warnings=[reason])
+
+
+def location_message(site: Site, header: Header) -> msg.Location:
+    """One stop, as a request has it."""
+    pose = _stamped(site, header)
+    return msg.Location(name=site.name, pose=pose, group=site.group, cluster=site.cluster)
+
+
+def _shared(outcome: Outcome, header: Header) -> dict[str, Any]:
+    """The fields that describe the whole request."""
+    plan = outcome.plan
+    unused = [site for site in outcome.job.sites if site.name in plan.alternatives]
+    return {
+        "header": header,
+        "status": plan.status,
+        "approximation_factor": float(plan.approximation_factor or 0),
+        "clusters": [_cluster(cluster) for cluster in plan.clusters],
+        "skipped": [
+            msg.SkippedStop(
+                name=stop.name,
+                index=int(stop.index),
+                position=point_message((stop.x, stop.y)),
+                reason=stop.reason,
+                message=stop.message,
+            )
+            for stop in plan.skipped
+        ],
+        "snapped": [
+            msg.SnappedStop(
+                name=stop.name,
+                index=int(stop.index),
+                distance=float(stop.distance),
+                asked=point_message(stop.asked),
+                moved=point_message(stop.moved),
+            )
+            for stop in plan.snapped
+        ],
+        "alternatives": [location_message(site, header) for site in unused],
+        "timings": msg.Timings(**{k: float(v) for k, v in asdict(plan.timings).items()}),
+        "warnings": list(plan.warnings),
+    }
+
+
+def _cluster(cluster: Cluster[str]) -> msg.Cluster:
+    return msg.Cluster(
+        members=list(cluster.members),
+        gamma=float(cluster.gamma),
+        alpha=float(cluster.alpha),
+        beta=float(cluster.beta),
+        depth=int(cluster.depth),
+        given=bool(cluster.given),
+        terminals=list(cluster.terminals),
+        points=[point_message(point) for point in cluster.points],
+    )
+
+
+def _place(site: Site, header: Header) -> msg.Place:
+    return msg.Place(name=site.name, pose=[_stamped(site, header)])
+
+
+def _stamped(site: Site, header: Header) -> PoseStamped:
+    return PoseStamped(header=header, pose=site.pose())

@@ -1,0 +1,85 @@
+"""The stops that arrived by topic, and what the robot has done of them so far."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import count
+
+from ..errors import InputError, UnknownNameError
+from ..places import Point
+from .jobs import Agent, Outcome, Terminal, named
+from .sites import Site, check_stop_count, default_name
+
+
+class Round:
+    """A round lasts until it is cleared, or replaced by a list that shares no stop with it.
+
+    Its home is where the robot was at its first plan or, where the robot's pose is not known,
+    the first stop. ``active`` stays true after the last visit, for the way home.
+    """
+
+    def __init__(self) -> None:
+        self.clear()
+
+    def clear(self) -> None:
+        """Forget everything."""
+        self.sites: tuple[Site, ...] = ()
+        self.active = False
+        self._visited: dict[str, Site] = {}
+        self._last_visit: Site | None = None
+        self._home: Site | None = None
+        self._order: list[Site] = []
+
+    def replace(self, sites: Sequence[Site]) -> None:
+        """Make these the stops."""
+        for name, times in Counter(site.name for site in sites).most_common(1):
+            if times > 1:
+                raise InputError(f"{times} stops are named {name!r}; each needs its own name")
+        if {site.point for site in sites}.isdisjoint(site.point for site in self.sites):
+            self.clear()
+        self.sites, self.active = tuple(sites), True
+
+    def free_name(self) -> str:
+        """A name that no stop of this round has had."""
+        taken = {site.name for site in self.sites} | set(self._visited)
+        return next(name for name in map(default_name, count(len(taken))) if name not in taken)
+
+    def add(self, site: Site) -> None:
+        """Add one stop."""
+        check_stop_count(len(self.sites) + 1)
+        self.sites, self.active = (*self.sites, site), True
+
+    def visit(self, name: str) -> None:
+        """Take a stop off the list, and with it the others of its group."""
+        done = next((site for site in self.sites if site.name == name), None)
+        if done is None:
+            raise UnknownNameError(f"no stop left in the round is named {name!r}")
+        self._home = self._home or self.sites[0]
+        self._visited[name] = self._last_visit = done
+        self.sites = tuple(
+            site
+            for site in self.sites
+            if site is not done and not (done.group and site.group == done.group)
+        )
+
+    def agent(self, robot: Site | None, end: str, catalogue: Mapping[str, Site]) -> Agent:
+        """The start and end of the rest of the round, given the ``end`` setting."""
+        home = self._home or robot
+        finish: Terminal = named(end, self.sites, {**catalogue, **self._visited})
+        if end == "start" and home is not None:
+            finish = home.name if home in self.sites else home
+        return Agent("", robot or self._last_visit, finish)
+
+    def planned(self, outcome: Outcome) -> None:
+        """Keep a plan's order for the next, and the first plan's start as home."""
+        start = outcome.job.agents[0].start
+        if self._home is None and isinstance(start, Site):
+            self._home = start
+        self._order = [outcome.job.sites[visit.index] for visit in outcome.plan.visits]
+
+    def previous(self) -> tuple[str, ...]:
+        """The stops in their last planned order: by position, as a new list may rename them."""
+        by_name = {site.name: rank for rank, site in enumerate(self._order)}
+        by_point: dict[Point, int] = {site.point: rank for rank, site in enumerate(self._order)}
+        known = [site for site in self.sites if site.point in by_point]
+        known.sort(key=lambda site: (by_point[site.point], by_name.get(site.name, 0)))
+        return tuple(site.name for site in known)

@@ -1,0 +1,103 @@
+"""The topics and the two triggers that change the round."""
+
+import logging
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from geometry_msgs.msg import PointStamped, Pose, PoseArray
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.task import Future
+from std_msgs.msg import String
+from std_srvs.srv import Trigger
+
+from ..errors import PlannerError
+from . import interfaces
+from .errors import FrameError
+from .parts import Parts
+from .replanner import Replanner
+from .sites import Site, check_stop_count, read_locations, read_waypoints
+from .topics import REQUESTS, Listener, decode, list_length
+
+_log = logging.getLogger(__name__)
+_EDITS_QUEUED = 1000  # each click and each visit counts, so none may be dropped in a burst
+
+
+class RoundTopics:
+    """A list that is not valid ends the round; a click or visit that is not valid is ignored."""
+
+    def __init__(self, parts: Parts, replanner: Replanner) -> None:
+        self._parts = parts
+        self._replanner = replanner
+        self._round = replanner.round
+        node = parts.node
+        self._listen(PoseArray, "~/waypoints", read_waypoints)
+        if interfaces.BUILT:
+            from gamma_planner_msgs.msg import LocationArray
+
+            self._listen(
+                LocationArray,
+                "~/locations",
+                lambda message: read_locations(message.locations, message.header.frame_id),
+            )
+        node.create_subscription(PointStamped, "clicked_point", self._on_click, _EDITS_QUEUED)
+        node.create_subscription(String, "~/visited", self._on_visit, _EDITS_QUEUED)
+
+    def serve(self) -> None:
+        """Offer ``~/replan`` and ``~/clear``."""
+        options = {"callback_group": ReentrantCallbackGroup(), "qos_profile": REQUESTS}
+        self._parts.node.create_service(Trigger, "~/replan", self._on_replan, **options)
+        self._parts.node.create_service(Trigger, "~/clear", self._on_clear, **options)
+
+    def _listen(self, kind: type, topic: str, read: Callable[[Any], list[Site]]) -> None:
+        Listener(self._parts.node, kind, topic, partial(self._on_list, kind, read))
+
+    def _on_list(self, kind: type, read: Callable[[Any], list[Site]], data: bytes) -> None:
+        try:
+            check_stop_count(list_length(data))
+            sites = self._placed_if_possible(read(decode(data, kind)))
+            if self._round.active and tuple(sites) == self._round.sites:
+                return
+            self._round.replace(sites)
+        except PlannerError as error:
+            self._parts.record.failed(str(error), "the round")
+            self._replanner.abandon(str(error))
+        else:
+            self._replanner.changed()
+
+    def _placed_if_possible(self, sites: Sequence[Site]) -> Sequence[Site]:
+        """A frame such as base_link moves, so stops are fixed on the map as early as can be."""
+        world = self._parts.world
+        try:
+            return world.frames.move(sites, world.frame, "the stops") if world.has_map else sites
+        except FrameError:
+            return sites
+
+    def _on_click(self, message: PointStamped) -> None:
+        world, name, called = self._parts.world, self._round.free_name(), "the clicked point"
+        try:
+            site = Site.of_pose(name, Pose(position=message.point), message.header.frame_id, called)
+            self._round.add(world.place(site, called) if world.has_map else site)
+        except PlannerError as error:
+            _log.error("refused a message on clicked_point: %s", error)
+        else:
+            self._replanner.changed()
+
+    def _on_visit(self, message: String) -> None:
+        try:
+            self._round.visit(message.data)
+        except PlannerError as error:
+            _log.warning("refused a message on ~/visited: %s", error)
+        else:
+            self._replanner.changed()
+
+    async def _on_replan(self, _: Any, response: Trigger.Response) -> Trigger.Response:
+        response.success, response.message = await self._replanner.plan_now()
+        return response
+
+    async def _on_clear(self, _: Any, response: Trigger.Response) -> Trigger.Response:
+        withdrawn = Future()
+        self._parts.record.failure = ""
+        self._replanner.abandon("the stops were cleared", partial(withdrawn.set_result, True))
+        response.success, response.message = await withdrawn, "the stops were cleared"
+        return response

@@ -1,0 +1,2 @@
+uint8 waypoint_status
+uint32 waypoint_index
