@@ -105,7 +105,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_request(cluster, robots=False)
     _add_reading(cluster, stops=True)
     _add_output(cluster)
-    _add_settings(cluster, {"gamma", *_MAP_SETTINGS})
+    _add_settings(cluster, {"gamma", "end", *_MAP_SETTINGS})
 
     demo = command("demo", "", "plan today's mail round in the bundled office")
     _add_request(demo, robots=True)

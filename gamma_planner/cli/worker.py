@@ -17,7 +17,6 @@ from .exit_codes import SIGNAL_BASE
 _SIGNALS = [getattr(signal, s) for s in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, s)]
 _TICK = 0.1
 _QUIET_START = 1.0  # seconds before the progress line appears
-_SLOW_START = 4.0  # seconds after which a wait for the first plan needs explaining
 # Seconds that interrupted work gets to end. Importing and compiling cannot be cancelled, and
 # leave nothing behind; a solver or a file being written must be cleared away.
 _GRACE, _CLEANUP_GRACE = 0.5, 10.0
@@ -92,7 +91,4 @@ class Worker:
         if progress:
             best, bound = length_text(progress.length), length_text(progress.lower_bound)
             return f"{progress.elapsed:5.1f} s  best {best}  lower bound {bound}"
-        if not activity or elapsed < _QUIET_START:
-            return ""
-        waiting = activity == "preparing" and elapsed > _SLOW_START
-        return f"{elapsed:5.1f} s  {activity}" + (" (the first run compiles code)" * waiting)
+        return f"{elapsed:5.1f} s  {activity}" if activity and elapsed >= _QUIET_START else ""

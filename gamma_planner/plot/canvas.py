@@ -8,7 +8,6 @@ from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
 
 from ..wording import printable
@@ -22,6 +21,7 @@ _SIDE = 720.0  # points along the longer side, before a crowded page grows
 _LEAST_SHAPE = (0.6, 0.25)  # the width and height, as shares of the longer side
 _PADDING = 0.055
 _LONGEST_NAME = 40
+_BACKING = {"boxstyle": "round,pad=0.1", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
 _ROOMY = 120  # stops that the page holds without growing
 
 
@@ -57,8 +57,7 @@ class Canvas:
     def mark(self, at: np.ndarray, size: float, meaning: str = "", **style: Any) -> None:
         """Markers at page points (n, 2), which labels then keep off."""
         self.page.add_line(Line2D(*at.T, linestyle="", markersize=size, **{"zorder": 5, **style}))
-        for centre in at:
-            self.spacing.take(centre, size, size)
+        self.spacing.add_marks(at, size)
         if meaning and len(at):
             style["markeredgewidth"] = style.get("markeredgewidth", 1) * self.zoom
             self.explain(meaning, Line2D([], [], linestyle="", markersize=7 * self.zoom, **style))
@@ -72,17 +71,22 @@ class Canvas:
         self, at: np.ndarray, text: str, size: float, gap: float, must: bool = False, **style: Any
     ) -> None:
         """Text beside a page point, if there is room; if it ``must`` be shown, even without."""
-        halo = withStroke(linewidth=size / 4, foreground="white", alpha=0.9)
-        label = self.write(at, text, size, path_effects=[halo], **{"color": INK, **style})
-        width = label.get_window_extent(self._renderer).width + 1
-        gaps = [gap, gap + 3] + [gap + 8, gap + 14] * must
-        centre = self.spacing.find(at, width, size, gaps)
-        if centre is not None:
+        label = self.write(at, text, size, bbox=_BACKING, **{"color": INK, **style})
+        shape = np.array([label.get_window_extent(self._renderer).width + 1.5, size + 1])
+        far = [gap + extra for extra in ((5, 9, 15, 24) if must else (5, 9))]
+        if place := self.spacing.find(at, shape, (gap, gap + 2), far):
+            centre, tied = place
             label.set_position(centre)
+            if tied:
+                self.tie(at, np.clip(at, centre - shape / 2, centre + shape / 2))
         elif must:
             label.set_position(at + np.array([0, gap + size / 2]))
         else:
             label.remove()
+
+    def tie(self, one: np.ndarray, other: np.ndarray) -> None:
+        """A thin line between two page points, under the marks."""
+        self.page.add_line(Line2D(*np.array([one, other]).T, color=INK, linewidth=0.5, zorder=4.3))
 
     def finish(self, title: str, subtitle: str, unit: str | None) -> Figure:
         """Frame the page. ``unit`` is that of the axes; with None they have no scale."""

@@ -18,14 +18,20 @@ _DASHES = (0, (4, 2))
 
 
 def draw_route(
-    canvas: Canvas, corners: np.ndarray, colour: Colour, meaning: str, *, width: float, lane: float
+    canvas: Canvas,
+    corners: np.ndarray,
+    colour: Colour,
+    meaning: str,
+    *,
+    width: float,
+    offset: float,
 ) -> None:
-    """A line through page points, ``lane`` widths to the right so that a way back shows too."""
+    """A line through page points, ``offset`` points to the right so that a way back shows too."""
     canvas.explain(meaning, Line2D([], [], color=colour, linewidth=2 * canvas.zoom))
     corners = _distinct(corners)
     if len(corners) < 2:
         return
-    line = _distinct(keep_right(corners, lane * width)) if lane else corners
+    line = _distinct(keep_right(corners, offset)) if offset else corners
     canvas.page.add_line(
         Line2D(*line.T, color=colour, linewidth=width, solid_capstyle="round", zorder=3)
     )

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib.lines import Line2D
 from scipy.spatial import cKDTree
 
 from ..drawing import SKIPPED_COLOUR, Colour
@@ -16,6 +15,7 @@ from .canvas import GREY, INK, Canvas
 _MOST_BADGES = 120
 _MOST_NAMES = 100
 _MOST_NUMBERS = 1200
+_ASIDE = (3, 6, 10, 16, 24, 34)  # points from a crowded stop at which its badge may stand
 _EDGE = 8  # points between the page's edge and the mark of a stop beyond it
 
 
@@ -69,11 +69,14 @@ class Marker:
     def terminal(self, mark: Mark, meaning: str) -> None:
         """A start (a square) or an end (a diamond) of a route."""
         at, size = self._canvas.to_page(mark.at), 11 * self._canvas.zoom
+        if mark.number:
+            size = max(size, 0.85 * self._sizes.stop)
+            self._number(at[0], mark, size)
         shape = "D" if meaning == "end" else "s"
         style = {"markerfacecolor": mark.colour, "markeredgecolor": INK, "markeredgewidth": 1.4}
         self._canvas.mark(at, size, meaning, marker=shape, zorder=4.5, **style)
         self._terminals.append(at[0])
-        self._label(0, at[0], mark.name, size * 1.2, INK)
+        self._label(0, at[0], mark.name, size * (1.5 if shape == "D" else 1.2), INK)
 
     def stops(self, marks: Sequence[Mark], meaning: str) -> None:
         """The stops, after the terminals. Where they crowd, a badge stands aside from its dot."""
@@ -90,7 +93,7 @@ class Marker:
             self._discs(points[own & roomy], sizes.stop, colour, meaning)
         for index, (at, mark) in enumerate(zip(points, marks, strict=True)):
             if roomy[index]:
-                self._number(at, mark)
+                self._number(at, mark, sizes.stop)
             elif sizes.badges:
                 self._displaced.append((at, mark))
             elif (tenth := mark.number.endswith("0")) or len(marks) <= _MOST_NUMBERS:
@@ -111,8 +114,7 @@ class Marker:
         """A cross where each stop was asked for, tied to where it went."""
         canvas = self._canvas
         for stop in stops:
-            ends = canvas.to_page([stop.asked, stop.moved])
-            canvas.page.add_line(Line2D(*ends.T, color=INK, linewidth=0.7, zorder=4.6))
+            canvas.tie(*canvas.to_page([stop.asked, stop.moved]))
         asked = canvas.to_page([stop.asked for stop in stops])
         moved = canvas.to_page([stop.moved for stop in stops])
         ring = {"marker": "o", "markerfacecolor": "none", "markeredgecolor": INK, "zorder": 6}
@@ -136,12 +138,11 @@ class Marker:
         """Place the badges that stand aside, then the text."""
         canvas, sizes = self._canvas, self._sizes
         for at, mark in self._displaced:
-            centre = canvas.spacing.find(at, sizes.stop, sizes.stop, (3, 6, 10, 16, 24, 34))
-            if centre is not None:
-                tie = np.array([at, centre]).T
-                canvas.page.add_line(Line2D(*tie, color=INK, linewidth=0.5, zorder=4.6))
+            if place := canvas.spacing.find(at, np.full(2, sizes.stop), (), _ASIDE):
+                centre = place[0]
+                canvas.tie(at, centre)
                 self._discs(centre[None], sizes.stop, mark.colour, "")
-                self._number(centre, mark)
+                self._number(centre, mark, sizes.stop)
                 self._label(4, centre, mark.name, sizes.stop, INK)
         for rank, at, text, gap, colour in sorted(self._labels, key=lambda label: label[0]):
             size = sizes.text if rank else max(sizes.text, 8 * canvas.zoom)
@@ -152,6 +153,6 @@ class Marker:
         edge = {"markeredgecolor": "white", "markeredgewidth": size / 16}
         self._canvas.mark(at, size, meaning, marker="o", color=colour, **edge)
 
-    def _number(self, at: np.ndarray, mark: Mark) -> None:
-        size = self._sizes.stop * (0.52 if len(mark.number) < 3 else 0.4)
+    def _number(self, at: np.ndarray, mark: Mark, room: float) -> None:
+        size = room * (0.52 if len(mark.number) < 3 else 0.4)
         self._canvas.write(at, mark.number, size, color="white", weight="bold")

@@ -18,7 +18,8 @@ from .floor import draw_floor, known_outline
 from .lines import draw_clusters, draw_route
 from .marks import Mark, Marker, Sizes
 
-_LANES = 4
+_LANE = 0.75  # line widths; any further from the true path, and a route would seem to touch walls
+_FLEET_WIDTHS = (1.4, 0.75)  # each robot's line is narrower than the last, so both show on one path
 _LAID_OUT = "; laid out from the distances alone"
 
 
@@ -29,13 +30,15 @@ def draw_plan(grid: OccupancyMap, plan: Plan, keepout: OccupancyMap | None) -> F
     count = len(plan.visits) + len(plan.alternatives)
     canvas, sizes = _floor_canvas(grid, points, plan.skipped, count), Sizes.of(count)
     marker, stops = Marker(canvas, sizes), []
+    widths = np.linspace(*_FLEET_WIDTHS, len(plan.routes)) if len(plan.routes) > 1 else [1.0]
     for index, route in enumerate(plan.routes):
         colour = route_colour(index)
         robot = f"robot {route.robot}: {length_text(route.length, 'm')}"
-        path, lane = canvas.to_page(route.path), 0.9 + 1.3 * (index % _LANES)
+        path, width = canvas.to_page(route.path), sizes.line * widths[index]
         meaning = robot if plan.objective else "route"
-        draw_route(canvas, path, colour, meaning, width=sizes.line, lane=lane)
-        visits = enumerate(route.visits[route.starts_at_stop :], 1)
+        draw_route(canvas, path, colour, meaning, width=width, offset=_LANE * sizes.line)
+        between = route.visits[route.starts_at_stop : len(route.visits) - route.ends_at_stop]
+        visits = enumerate(between, 1)
         stops += [Mark((v.x, v.y), str(number), v.name, colour) for number, v in visits]
     for index, route in enumerate(plan.routes):
         _mark_terminals(marker, route, index, fleet=plan.objective is not None)
@@ -61,7 +64,7 @@ def draw_solution(solution: Solution, weights: np.ndarray, points: np.ndarray | 
         path = canvas.to_page(cities[list(route + route[:1] * solution.closed[index])])
         robot = f"robot {index}: {length_text(solution.lengths[index])}"
         meaning = robot if solution.objective else "tour"
-        draw_route(canvas, path, colour, meaning, width=sizes.line, lane=0)
+        draw_route(canvas, path, colour, meaning, width=sizes.line, offset=0)
         for city in route[:1]:
             marker.terminal(Mark(tuple(cities[city]), "", str(city), colour), "start")
         stops += [Mark(tuple(cities[city]), str(city), "", colour) for city in route[1:]]
@@ -129,8 +132,11 @@ def _mark_terminals(marker: Marker, route: Route, index: int, *, fleet: bool) ->
     colour, closed = route_colour(index), route.end == route.start
     names = [route.robot] * fleet + [visit.name for visit in route.visits[: route.starts_at_stop]]
     start = Mark(route.start, "", ": ".join(names), colour)
-    marker.terminal(start, "start and end" if closed else "start")
-    if route.end is not None and not closed:
+    marker.terminal(start, "start and end" if closed and not fleet else "start")
+    if route.ends_at_stop:
+        last, number = route.visits[-1], len(route.visits) - route.starts_at_stop
+        marker.terminal(Mark((last.x, last.y), str(number), last.name, colour), "end")
+    elif route.end is not None and not closed:
         marker.terminal(Mark(route.end, "", "", colour), "end")
 
 

@@ -14,6 +14,7 @@ from ..formats.files import FilePath, as_path, replacing
 
 _FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 _DPI = 150
+_TEXT_AS_TEXT = {"pdf.fonttype": 42, "svg.fonttype": "none"}  # so that names can be searched for
 # Where installed, these supply the letters that matplotlib's own font lacks.
 _FALLBACK_FONTS = ("Noto Sans CJK JP", "Droid Sans Fallback", "Arial Unicode MS", "Noto Sans")
 _ONE_AT_A_TIME = threading.Lock()  # matplotlib's settings are global
@@ -41,11 +42,11 @@ def picture_file(path: FilePath) -> Iterator[Callable[[Any], None]]:
     from matplotlib import font_manager, style
 
     installed = {font.name for font in font_manager.fontManager.ttflist}
-    fonts = ["DejaVu Sans", *(font for font in _FALLBACK_FONTS if font in installed)]
+    fonts = ["DejaVu Sans", *(font for font in _FALLBACK_FONTS if font in installed), "sans-serif"]
     picture = io.BytesIO()
     with (
         _ONE_AT_A_TIME,
-        style.context(["default", {"font.family": fonts, "pdf.fonttype": 42}]),
+        style.context(["default", {"font.family": fonts, **_TEXT_AS_TEXT}]),
         warnings.catch_warnings(record=True) as warned,
     ):
         warnings.filterwarnings("always", "Glyph")
@@ -54,8 +55,8 @@ def picture_file(path: FilePath) -> Iterator[Callable[[Any], None]]:
         )
     with replacing(path) as file:
         file.write(picture.getbuffer())
-    if any(str(warning.message).startswith("Glyph") for warning in warned):
+    if kind != "svg" and any(str(warning.message).startswith("Glyph") for warning in warned):
         logging.getLogger(__name__).warning(
-            "%s shows boxes for letters that its fonts lack; `apt install fonts-noto` adds more",
+            "%s shows boxes for letters that its fonts lack; an .svg uses the viewer's fonts",
             path,
         )

@@ -1,13 +1,17 @@
 """Finds room on the page for labels, so that none hides another. Lengths are points."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
 # East first, then the other sides, then the corners.
-_SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
+_SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
+# A place's cost counts the squares of wall that it covers. The others are in the same unit.
 _COST_OF_A_LATER_PLACE = 0.5
+_COST_OF_A_TIE = 40
+_COST_OF_A_ROUTE_SQUARE = 12
+_CLEARLY_NEARER = 3.0
 
 
 class Spacing:
@@ -15,43 +19,55 @@ class Spacing:
 
     def __init__(self, width: float, height: float) -> None:
         self._taken = np.zeros((int(width) + 1, int(height) + 1), bool)
-        self._busy = np.zeros_like(self._taken)
+        self._cost = np.zeros(self._taken.shape, np.uint8)
+        self._marks = np.empty((0, 2))
 
-    def take(self, centre: np.ndarray, width: float, height: float) -> None:
-        """Keep every later label out of a rectangle."""
-        self._taken[self._window(centre, width, height)] = True
+    def add_marks(self, centres: np.ndarray, size: float) -> None:
+        """Keep every later label off the marks at these points (n, 2)."""
+        self._marks = np.vstack((self._marks, centres))
+        for centre in centres:
+            self._taken[self._window(centre, size, size)] = True
 
-    def avoid(self, points: np.ndarray) -> None:
+    def avoid(self, points: np.ndarray, cost: int = 1) -> None:
         """Prefer places that cover few of these points (n, 2)."""
-        squares = points[((points >= 0) & (points < self._busy.shape)).all(axis=1)].astype(int)
-        self._busy[squares[:, 0], squares[:, 1]] = True
+        x, y = points[((points >= 0) & (points < self._cost.shape)).all(axis=1)].astype(int).T
+        self._cost[x, y] = np.maximum(self._cost[x, y], cost)
 
     def avoid_line(self, corners: np.ndarray) -> None:
         """Prefer places off this line."""
         for a, b in pairwise(corners):
-            self.avoid(np.linspace(a, b, int(np.abs(b - a).max()) + 2))
+            self.avoid(np.linspace(a, b, int(np.abs(b - a).max()) + 2), _COST_OF_A_ROUTE_SQUARE)
 
     def find(
-        self, anchor: np.ndarray, width: float, height: float, gaps: Sequence[float]
-    ) -> np.ndarray | None:
-        """Take the clearest free rectangle one of ``gaps`` from ``anchor``, and give its centre."""
-        half = np.array([width, height]) / 2
-        best, least = None, np.inf
-        places = ((gap, np.array(side)) for gap in gaps for side in _SIDES)
-        for rank, (gap, side) in enumerate(places):
-            cost = rank * _COST_OF_A_LATER_PLACE
+        self, anchor: np.ndarray, shape: np.ndarray, near: Sequence[float], far: Sequence[float]
+    ) -> tuple[np.ndarray, bool] | None:
+        """Take the clearest free rectangle of this width and height beside ``anchor``.
+
+        At one of the ``near`` gaps it must not seem to be another mark's. At a ``far`` one it
+        needs a line to tie it to the anchor. Gives its centre, and whether it needs that line.
+        """
+        half, best, least = shape / 2, None, np.inf
+        gaps = [(gap, False) for gap in near] + [(gap, True) for gap in far]
+        for rank, ((gap, tied), side) in enumerate(product(gaps, _SIDES)):
+            cost = rank * _COST_OF_A_LATER_PLACE + tied * _COST_OF_A_TIE
             if cost >= least:
                 break
-            centre = anchor + side * (half + gap)
-            window = self._window(centre, width, height)
+            centre = anchor + side * (half + gap * (0.8 if side.all() else 1))
+            window = self._window(centre, *shape)
             on_page = (centre >= half).all() and (centre + half < self._taken.shape).all()
             if on_page and not self._taken[window].any():
-                cost += np.count_nonzero(self._busy[window])
-                if cost < least:
-                    best, least = centre, cost
+                cost += int(self._cost[window].sum())
+                if cost < least and (tied or self._belongs(anchor, centre, half)):
+                    best, least = (centre, tied), cost
         if best is not None:
-            self.take(best, width, height)
+            self._taken[self._window(best[0], *shape)] = True
         return best
+
+    def _belongs(self, anchor: np.ndarray, centre: np.ndarray, half: np.ndarray) -> bool:
+        """Whether a rectangle is clearly nearer to ``anchor`` than to any mark elsewhere."""
+        points = np.vstack((anchor, self._marks[np.abs(self._marks - anchor).sum(axis=1) > 1]))
+        distances = np.hypot(*np.maximum(np.abs(points - centre) - half, 0).T)
+        return bool((distances[1:] > distances[0] + _CLEARLY_NEARER).all())
 
     @staticmethod
     def _window(centre: np.ndarray, width: float, height: float) -> tuple[slice, ...]:
