@@ -58,7 +58,10 @@ def run(name: str, body: Callable[[Process], int], argv: Sequence[str] | None = 
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
             signal.signal(number, lambda *_: interrupted.set())
     try:
-        rclpy.init(args=argv and list(argv), signal_handler_options=SignalHandlerOptions.NO)
+        rclpy.init(
+            args=None if argv is None else list(argv),
+            signal_handler_options=SignalHandlerOptions.NO,
+        )
         node = Node(name)
     except _BAD_ARGUMENTS as error:
         print(f"{name}: {error}", file=sys.stderr)
