@@ -1,6 +1,7 @@
 """Changes that would let a skipped point be served. Each is tried before it is named."""
 
 import math
+from collections import deque
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -82,18 +83,19 @@ def _snap_distances(reach: Reach, points: np.ndarray) -> np.ndarray:
 
 
 def _radii(reach: Reach, points: np.ndarray) -> np.ndarray:
-    """For each point the greatest radius of a ladder that serves it, or NaN.
+    """For each point the greatest radius that was found to serve it, in whole centimetres, or NaN.
 
-    A smaller robot reaches all that a larger one does, so the points share one bisection.
+    A smaller robot reaches all that a larger one does, so the points share one bisection. It goes
+    breadth first, so that every point has a fair answer when the trials run out.
     """
-    centimetres = math.ceil(reach.terrain.robot_radius * 100 - 1e-7)
-    rungs = max(2, min(_MOST_RADII, _MOST_CELLS // reach.terrain.grid.cells.size))
-    ladder = range(0, centimetres, max(1, math.ceil(centimetres / rungs)))
+    trials = max(2, min(_MOST_RADII, _MOST_CELLS // reach.terrain.grid.cells.size))
     radii = np.full(len(points), np.nan)
-    pending = [(np.arange(len(points)), ladder)]
-    while pending:
-        indices, ladder = pending.pop()
+    smaller = range(math.ceil(reach.terrain.robot_radius * 100 - 1e-7))
+    pending = deque([(np.arange(len(points)), smaller)])
+    while pending and trials:
+        indices, ladder = pending.popleft()
         if len(indices) and ladder:
+            trials -= 1
             rung = len(ladder) // 2 if ladder[0] else 0  # what 0 does not serve, nothing will
             radius = ladder[rung] / 100
             served = reach.changed(robot_radius=radius).snap(points[indices]) >= 0

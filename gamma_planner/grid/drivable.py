@@ -9,6 +9,7 @@ from ..occupancy import UNKNOWN, OccupancyMap
 from ..settings import Settings
 from .keepout import covered_cells
 
+_BAND_BYTES = 1 << 16  # stays in the processor's cache
 _TOLERANCE = 1e-6  # above float32's rounding, so a message's resolution acts like the file's
 
 
@@ -82,15 +83,19 @@ def _pack(raster: np.ndarray) -> np.ndarray:
 def _inflate(obstacles: np.ndarray, inside: np.ndarray, reach_squared: int) -> np.ndarray:
     """The cells whose squared distance to an obstacle is at most ``reach_squared``.
 
-    The disc is laid down as pairs of rows, from the shortest to the longest.
+    The disc is laid down as pairs of rows, from the shortest to the longest, for one band of the
+    map at a time.
     """
     height, width = len(obstacles), 8 * obstacles.shape[1]
     inflated = np.zeros_like(obstacles)
-    widened, half_width = obstacles, 0
-    for rise in range(min(math.isqrt(reach_squared), height - 1), -1, -1):
-        while half_width < min(math.isqrt(reach_squared - rise * rise), width):
-            widened = (widened | shifted_right(widened) | _shifted_left(widened)) & inside
-            half_width += 1
-        inflated[rise:] |= widened[: height - rise]
-        inflated[: height - rise] |= widened[rise:]
+    step = max(1, _BAND_BYTES // obstacles.shape[1])
+    for first in range(0, height, step):
+        widened, half_width = obstacles[first : first + step], 0
+        for rise in range(min(math.isqrt(reach_squared), height - 1), -1, -1):
+            while half_width < min(math.isqrt(reach_squared - rise * rise), width):
+                widened = (widened | shifted_right(widened) | _shifted_left(widened)) & inside
+                half_width += 1
+            for row in {first - rise, first + rise}:
+                rows = widened[max(0, -row) : max(0, height - row)]
+                inflated[max(0, row) :][: len(rows)] |= rows
     return inflated

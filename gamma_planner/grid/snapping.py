@@ -5,11 +5,14 @@ import math
 import numpy as np
 
 from ..compiled import inlined, kernel
+from ..occupancy import UNKNOWN
 from .drivable import Terrain, in_cells
 from .kernels import scalar_kernel
 from .runs import Runs, run_from
 
 _INSCRIBED = 99  # in a Nav2 costmap, the band of floor around each obstacle
+_WIDEST_HOLLOW = 2.0  # metres: unknown space that is wider both ways is a room, not furniture
+_HOLLOW = 3  # deeper than any obstacle
 _TIE = 1e-3  # of a cell: closer distances are equal, whatever the rounding of the resolution
 
 
@@ -32,11 +35,11 @@ def snap(
     spots = runs.spots(cells)
     places = np.maximum(grid.to_grid(points), cells)
     reach = in_cells(metres, grid)
-    threshold = terrain.occupied_threshold
+    threshold, widest = terrain.occupied_threshold, int(in_cells(_WIDEST_HOLLOW, grid))
     for index in np.flatnonzero(~wanted[runs.holding(spots)]):
         y, x = places[index].tolist()
         spots[index] = _nearest(
-            grid.cells, threshold, runs.stride, runs.ends, wanted, y, x, reach, thorough
+            grid.cells, threshold, widest, runs.stride, runs.ends, wanted, y, x, reach, thorough
         )
     return spots
 
@@ -45,6 +48,7 @@ def snap(
 def _nearest(
     cells: np.ndarray,
     threshold: int,
+    widest: int,
     stride: int,
     ends: np.ndarray,
     wanted: np.ndarray,
@@ -55,6 +59,7 @@ def _nearest(
 ) -> int:
     """The nearest wanted spot in sight of (y, x), or -1. Rows are tried from its own outwards."""
     height, width = cells.shape
+    hollow = _in_hollow(cells, threshold, widest, int(y), int(x))
     best = -1
     for turn in range(2 * height):
         if (turn + 1) // 2 - 1 > reach:
@@ -73,24 +78,48 @@ def _nearest(
                     first = last = min(max(int(x), first), last)
                 for column in range(first, last + 1):
                     distance = math.hypot(rise, column + 0.5 - x)
-                    if distance <= reach and _in_sight(cells, threshold, y, x, row, column):
+                    if distance <= reach and _in_sight(cells, threshold, hollow, y, x, row, column):
                         best, reach = base + column, distance - _TIE
             run += 1
     return best
 
 
 @kernel
+def _in_hollow(cells: np.ndarray, threshold: int, widest: int, row: int, column: int) -> bool:
+    """Whether a cell is inside furniture as a laser maps it: unknown, within an occupied outline.
+
+    Along its row or its column, at most ``widest`` unknown cells lie between two obstacles.
+    """
+    height, width = cells.shape
+    if cells[row, column] != UNKNOWN:
+        return False
+    for up in range(2):
+        span, walls = -1, 0
+        for way in range(-1, 2, 2):
+            r, c = row, column
+            while 0 <= r < height and 0 <= c < width and span <= widest:
+                if cells[r, c] != UNKNOWN:
+                    walls += cells[r, c] >= threshold
+                    break
+                r, c, span = r + way * up, c + way * (1 - up), span + 1
+        if walls == 2:
+            return True
+    return False
+
+
+@kernel
 def _in_sight(
-    cells: np.ndarray, threshold: int, y: float, x: float, to_row: int, to_column: int
+    cells: np.ndarray, threshold: int, hollow: bool, y: float, x: float, to_row: int, to_column: int
 ) -> bool:
     """Whether the line from (y, x) to a cell's centre only ever leaves obstacles.
 
-    It may graze the corner of one obstacle cell, but not pass between two.
+    It may graze the corner of one obstacle cell, but not pass between two. A ``hollow`` that it
+    starts in is one obstacle with its outline.
     """
     row, column = int(y), int(x)
     up, right = (1 if to_row > row else -1), (1 if to_column > column else -1)
     rise, span = abs(to_row + 0.5 - y), abs(to_column + 0.5 - x)
-    depth = _depth(cells[row, column], threshold)
+    depth = _HOLLOW if hollow else _depth(cells[row, column], threshold)
     while row != to_row or column != to_column:
         # Above 0 if the line leaves this cell for the next row, below 0 for the next column.
         lead = abs(column + (right > 0) - x) * rise - abs(row + (up > 0) - y) * span
@@ -102,6 +131,8 @@ def _in_sight(
             if _depth(min(cells[row + up, column], cells[row, column + right]), threshold) > depth:
                 return False
             row, column = row + up, column + right
+        if depth == _HOLLOW and cells[row, column] == UNKNOWN:
+            continue
         entered = _depth(cells[row, column], threshold)
         if entered > depth:
             return False

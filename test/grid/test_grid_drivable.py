@@ -35,6 +35,11 @@ def test_inflation_agrees_with_a_distance_transform(seed):
     )
 
 
+def test_inflation_crosses_the_bands_of_a_wide_map():
+    grid = random_map(0, (30, 70_000), boxes=0, noise=0.001)
+    assert np.array_equal(drivable(grid, robot_radius=9), drivable_cells(grid.cells, 1.0, 9))
+
+
 @pytest.mark.parametrize("resolution", [0.05, float(np.float32(0.05))])
 def test_a_cell_exactly_one_radius_away_is_not_drivable(resolution):
     row = drivable(ascii_map("#......", resolution), robot_radius=0.2)[0]

@@ -66,6 +66,35 @@ def test_a_stop_on_a_desk_moves_to_the_floor():
     assert re.search(r"on an obstacle.*with snap_distance 0.3$", skipped.message)
 
 
+def outlined(rows, columns):
+    """Unknown space of this many 0.1 m cells in an occupied outline, 0.5 m in from each edge."""
+    cells = np.pad(np.full((rows, columns), -1), 1, constant_values=100)
+    return OccupancyMap(np.pad(cells, 4), 0.1)
+
+
+@pytest.mark.parametrize(("rows", "columns"), [(8, 16), (20, 60), (60, 20)])
+def test_a_desk_whose_inside_is_unknown_is_one_obstacle(rows, columns):
+    [near_edge] = place(outlined(rows, columns), [(1.25, 0.65)])
+    assert (near_edge.cell, near_edge.moved) == ((3, 12), pytest.approx(0.3))
+    [deep] = place(outlined(rows, columns), [(1.25, 0.85)], snap_distance=0.4)
+    assert deep.message.endswith("with snap_distance 0.5")
+
+
+def test_a_stop_in_an_unexplored_room_is_not_snapped_through_its_wall():
+    assert place(outlined(21, 21), [(1.25, 0.65)])[0].reason == "blocked"
+
+
+@pytest.mark.parametrize("art", ["?#..", ".?#.", "#?#?#."])
+def test_other_unknown_space_does_not_open_a_wall(art):
+    point, start = (art.index("?") + 0.5, 0.5), (0, len(art) - 1)
+    assert place(ascii_map(art), [point], start, snap_distance=9)[0].cell is None
+
+
+def test_a_far_too_large_radius_gets_advice_to_the_centimetre():
+    [placement] = place(room_with_door(0), [(1.025, 1.025)], robot_radius=100, snap_distance=0)
+    assert "with robot_radius 0.99" in placement.message
+
+
 def test_a_start_by_a_wall_moves_out():
     [placement] = place(room_with_door(0), [(1.875, 0.525)], robot_radius=0.22)
     assert (placement.cell, placement.moved) == ((10, 35), pytest.approx(0.1))
