@@ -9,6 +9,7 @@
 The vertices are numbered along a first valid tour, so every cluster is a range of numbers.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -116,8 +117,12 @@ class Cycle:
 
     def round_up(self, bound: float) -> int:
         """The least length that a tour can have, given a bound with floating-point error."""
-        first = self.length(np.arange(len(self)))
-        return first + self.grain * int(np.ceil((bound - tolerance(first) - first) / self.grain))
+        first = self._first_length
+        return first + self.grain * math.ceil((bound - tolerance(first) - first) / self.grain)
+
+    @cached_property
+    def _first_length(self) -> int:
+        return self.length(np.arange(len(self)))
 
 
 def tolerance(length: int) -> float:

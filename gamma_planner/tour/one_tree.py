@@ -10,7 +10,7 @@ from ..clustering.spanning import priced_tree
 from ..compiled import kernel
 from .cycle import BLOCK_ENTRIES, Cycle
 
-_BOUND, _VALUE, _STRIDE = range(3)
+_BOUND, _STEPS, _STRIDE = range(3)
 
 
 class Ascent:
@@ -20,7 +20,7 @@ class Ascent:
         self._cycle = cycle
         self.prices = np.zeros(len(cycle))
         self._direction = np.zeros(len(cycle))
-        self._state = np.array([-np.inf, 0.0, 0.3])
+        self._state = np.array([-np.inf, 0.0, 0.1])
 
     @property
     def bound(self) -> float:
@@ -85,16 +85,16 @@ def _climb(
             trial[vertex] = prices[vertex] + max(-target, min(size * direction[vertex], target))
         value = _one_tree(weights, tied, trial, excess)
         if value > state[_BOUND]:
-            state[_BOUND], state[_STRIDE] = value, min(2.0, state[_STRIDE] * UP)
+            state[_BOUND], state[_STRIDE] = value, min(2.0, state[_STRIDE] * 1.2)
             for vertex in range(n):
                 prices[vertex] = trial[vertex]
         else:
-            state[_STRIDE] *= DOWN
+            state[_STRIDE] *= 0.88
+        state[_STEPS] += 1
+        share = min(1.0, 2.5 / state[_STEPS])
         for vertex in range(n):
-            direction[vertex] += (1.0 if first else MIX) * (excess[vertex] - direction[vertex])
+            direction[vertex] += share * (excess[vertex] - direction[vertex])
 
-import os
-UP, DOWN, MIX = map(float, os.environ.get("HK", "1.1,0.95,0.1").split(","))
 
 def nearest(costs: np.ndarray, tied: np.ndarray, prices: np.ndarray, count: int) -> np.ndarray:
     """For each vertex, the ``count`` others whose edges a spanning tree could take most cheaply.

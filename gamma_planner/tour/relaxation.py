@@ -39,7 +39,7 @@ class Relaxation:
     def __init__(self, cost: np.ndarray, low: np.ndarray, high: np.ndarray) -> None:
         self.cost = self.low = self.high = self.row_low = self.row_high = np.empty(0)
         self.matrix = csr_matrix((0, 0))
-        self._scale = max(1.0, float(np.abs(cost).mean()) / _LARGEST_COST)
+        self.scale = max(1.0, float(np.abs(cost).mean()) / _LARGEST_COST)
         self._highs = _new_highs() if _warm_starts_work() else None
         self.add_columns(cost, low, high, csr_matrix((0, len(cost))))
 
@@ -53,7 +53,7 @@ class Relaxation:
             csr_matrix((len(self.row_low), len(self.cost)))
         )
         if self._highs:
-            self._highs.addCols(len(cost), cost / self._scale, low, high, *_packed(matrix.tocsc()))
+            self._highs.addCols(len(cost), cost / self.scale, low, high, *_packed(matrix.tocsc()))
 
     def add_rows(self, matrix: csr_matrix, low: np.ndarray, high: np.ndarray) -> None:
         """Add rows over the present columns."""
@@ -92,7 +92,7 @@ class Relaxation:
         if status != "kOptimal":
             return None
         sides = np.where(duals > 0, self.row_low, self.row_high)
-        duals = np.where(np.isfinite(sides), duals * self._scale, 0.0)
+        duals = np.where(np.isfinite(sides), duals * self.scale, 0.0)
         reduced = self.cost - duals @ self.matrix
         ends = np.where(reduced > 0, self.low, self.high)
         # A column with no bound on its better side is basic: its reduced cost is only rounding.
@@ -113,7 +113,7 @@ class Relaxation:
         equal = self.row_low == self.row_high
         above, below = np.isfinite(self.row_low) & ~equal, np.isfinite(self.row_high) & ~equal
         result = linprog(
-            self.cost / self._scale,
+            self.cost / self.scale,
             A_ub=vstack((-self.matrix[above], self.matrix[below])),
             b_ub=np.append(-self.row_low[above], self.row_high[below]),
             A_eq=self.matrix[equal],

@@ -20,9 +20,9 @@ from .cycle import Cycle, Span
 from .moves import ACCEPTED, BEST, CURRENT
 from .one_tree import nearest
 
-import os
-NEIGHBOURS = int(os.environ.get("NB", 5))
-_HEAT = float(os.environ.get("HEAT", 0.1))  # the highest temperature, as a share of the mean edge
+_NEIGHBOURS = 7
+_BATCH = 32  # vertices from which one call descends
+_HEAT = 0.2  # the highest temperature, as a share of the mean edge
 _SLICE_SECONDS = 0.01
 
 
@@ -78,8 +78,17 @@ class Search:
 
     def aim(self, prices: np.ndarray) -> None:
         """Choose each vertex's neighbours under the prices of Held and Karp's bound."""
-        count = min(NEIGHBOURS, len(self.cycle) - 1)
+        count = min(_NEIGHBOURS, len(self.cycle) - 1)
         self.near = nearest(self.costs, self.cycle.tied, prices, count)
+
+    def prefer(self, edges: np.ndarray, ranks: np.ndarray) -> None:
+        """Take neighbours from the (2, m) ``edges`` of lowest rank, where a vertex has enough."""
+        ends, others = edges.ravel(), edges[::-1].ravel()
+        order = np.lexsort((np.tile(ranks, 2), ends))
+        counts = np.bincount(ends, minlength=len(self.near))[:, None]
+        slots = np.arange(self.near.shape[1])
+        chosen = (counts.cumsum()[:, None] - counts + slots).clip(max=len(order) - 1)
+        self.near = np.where(slots < counts, others[order[chosen]], self.near)
 
     def offer(self, tour: np.ndarray) -> None:
         """Go on from a valid ``tour`` if it is shorter than the best."""
@@ -135,7 +144,6 @@ class Search:
         state = self._tours, self._lengths, self._scratch, self._state
         moves.chain(self.costs, self.near, self._bonus, *state, temperatures)
 
-_BATCH = 32
 
 def _with_bonuses(cycle: Cycle, spans: Sequence[Span], bonus: int) -> np.ndarray:
     tied = np.flatnonzero(cycle.tied)

@@ -6,14 +6,17 @@ from itertools import permutations
 import numpy as np
 
 from ..budget import Budget
-from ..clustering.nesting import gather, is_consecutive
+from ..clustering.nesting import is_consecutive
 from ..settings import Settings
+from . import proof
 from .cycle import Cycle, bundled, first_route, without_start
 from .one_tree import Ascent
 from .problem import Outcome, Problem, Report, Terminals, VertexSet
 from .search import Pacer, Search
+from .stages import Stages
 
 _ENUMERATED = 7  # up to this many places, every order is tried
+_ALWAYS_IMPROVED = 1_000  # up to this many, the first route is improved even with no time left
 
 
 def solve_tour(problem: Problem, settings: Settings, budget: Budget, report: Report) -> Outcome:
@@ -28,16 +31,10 @@ def solve_tour(problem: Problem, settings: Settings, budget: Budget, report: Rep
     bundles = bundled(weights, route, ends.end, clusters) if problem.metric else _singly(route)
     if len(bundles) <= _ENUMERATED:
         return _enumerate(weights, bundles, ends, kept)
+    if budget.spent and len(bundles) > _ALWAYS_IMPROVED:
+        return Outcome((tuple(route),), _nearest_bound(weights, ends), optimal=False)
     cycle = Cycle.along(weights, bundles, ends, problem.metric or _is_symmetric(weights))
-    n = len(cycle)
-    search, ascent = Search(cycle, cycle.spans(kept), np.arange(n), settings.seed), Ascent(cycle)
-    pacer = Pacer(budget, lambda: report(search.length - cycle.offset, 0))
-    search.aim(ascent.prices)
-    search.descend(pacer)
-    pacer.run(lambda steps: ascent.climb(steps, search.length), 100)
-    search.aim(ascent.prices)
-    search.kick(10 * n, pacer)
-    return Outcome((cycle.route(search.tour),), max(0, cycle.round_up(ascent.bound) - cycle.offset), False)
+    return Stages(cycle, cycle.spans(clusters), cycle.spans(kept), settings, budget, report).run()
 
 
 def polish(
@@ -57,9 +54,8 @@ def polish(
     own = weights[np.ix_(route, route)]
     inside = [tuple(local[v] for v in cluster if v in local) for cluster in clusters]
     inside = without_start([cluster for cluster in inside if len(cluster) > 1], 0, len(route))
-    ends = Terminals(0, 0 if terminals.closed else terminals.end and len(route) - 1)
-    if terminals.end is not None and not terminals.closed:
-        ends = Terminals(0, len(route) - 1)
+    last = None if terminals.end is None else len(route) - 1
+    ends = Terminals(0, 0 if terminals.closed else last)
     bundles = _singly(range(len(route)))
     if len(route) <= _ENUMERATED:
         [better] = _enumerate(own, bundles, ends, inside).routes
@@ -90,8 +86,14 @@ def tour_bound(weights: np.ndarray, terminals: Terminals, budget: Budget) -> int
 def warm_up() -> None:
     """Compile or load the kernels."""
     x = np.arange(12, dtype=np.int64)
-    problem = Problem(abs(x[:, None] - x), (Terminals(0, 0),), found=((1, 2, 3),))
-    solve_tour(problem, Settings(), Budget.of(np.inf), lambda *_: None)
+    cycle = Cycle(abs(x[:, None] - x), x < 0, tuple(_singly(range(12))))
+    search, pacer = Search(cycle, [(1, 4)], x, 0), Pacer(Budget.of(np.inf))
+    ascent = Ascent(cycle)
+    ascent.climb(1, search.length)
+    search.aim(ascent.prices)
+    search.descend(pacer)
+    search.kick(1, pacer)
+    proof.warm_up(search)
 
 
 def _singly(route: Sequence[int]) -> list[VertexSet]:
@@ -100,6 +102,12 @@ def _singly(route: Sequence[int]) -> list[VertexSet]:
 
 def _is_symmetric(weights: np.ndarray) -> bool:
     return np.array_equal(weights, weights.T)
+
+
+def _nearest_bound(weights: np.ndarray, ends: Terminals) -> int:
+    """A route leaves each vertex, but perhaps its last, for one no nearer than the nearest."""
+    nearest = [int(np.delete(row, vertex).min()) for vertex, row in enumerate(weights)]
+    return sum(nearest) - (0 if ends.closed else max(nearest))
 
 
 def _enumerate(

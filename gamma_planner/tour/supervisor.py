@@ -10,7 +10,7 @@ from pathlib import Path
 from ..budget import Budget
 from .program import SolverError
 
-_POLL_SECONDS = 0.002
+POLL_SECONDS = 0.002
 
 
 def run_solver(
@@ -38,7 +38,7 @@ def run_solver(
             if budget.spent:
                 return False
             if meanwhile is None:
-                budget.cancel.wait(_POLL_SECONDS)
+                budget.cancel.wait(POLL_SECONDS)
             else:
                 meanwhile()
     finally:

@@ -1,0 +1,119 @@
+"""The tour as a linear program with a variable for each edge that is still worth having.
+
+The first rows are the degree equations, then one for each cluster, then the cuts. A cluster of two
+is a fixed edge and needs no row.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.sparse import csr_matrix, vstack
+
+from .cycle import BLOCK_ENTRIES, Cycle, Span
+from .program import Program
+from .relaxation import LpSolution, Relaxation
+
+_IDLE_ROUNDS = 3  # a cut that has had no dual price for this long is dropped
+
+
+class EdgeProgram:
+    """``edges`` is (2, m), the lower vertex first. It must start with the edges of a tour."""
+
+    def __init__(self, cycle: Cycle, spans: Sequence[Span], edges: np.ndarray) -> None:
+        n = len(cycle)
+        self.cycle = cycle
+        self._fixed = cycle.tied.copy()
+        self._fixed[[begin for begin, end in spans if end - begin == 2]] = True
+        begins, ends = np.array([s for s in spans if s[1] - s[0] > 2], dtype=int).reshape(-1, 2).T
+        self._sets = (begins[:, None] <= np.arange(n)) & (np.arange(n) < ends[:, None])
+        self._equations = n + len(self._sets)
+        self._idle = np.zeros(self._equations, dtype=int)
+        self.edges = self._distinct(edges)
+        self.lp = Relaxation(*self._columns(self.edges))
+        twos = np.full(self._equations, 2.0)
+        self.lp.add_rows(self._coefficients(self.edges), twos, twos)
+
+    def add_subtours(self, sets: np.ndarray) -> None:
+        """Require two crossings of the border of each of the ``sets`` (k, n)."""
+        self._sets = np.vstack((self._sets, sets))
+        self.add_cuts(sets[:, self.edges[0]] != sets[:, self.edges[1]], np.full(len(sets), 2))
+
+    def add_cuts(self, rows: np.ndarray, limits: np.ndarray) -> None:
+        """Require ``rows @ x >= limits``. No edge can be priced or added after a cut of this kind."""
+        self.lp.add_rows(_sparse(rows), limits.astype(float), np.full(len(limits), np.inf))
+        self._idle = np.append(self._idle, np.zeros(len(limits), dtype=int))
+
+    def priced(self, solution: LpSolution, below: float, most: int) -> tuple[np.ndarray, np.ndarray]:
+        """The absent edges with reduced costs under ``below``, and those costs.
+
+        It stops early, with more than ``most``, if there are more.
+        """
+        n, weights = len(self.cycle), self.cycle.weights
+        active = solution.duals[n:] != 0
+        sets, duals = self._sets[active], solution.duals[n:][active]
+        members, shares = _sparse(sets.T), sets * duals[:, None]
+        potentials = solution.duals[:n] + shares.sum(axis=0)
+        present = np.zeros((n, n), dtype=bool)
+        present[self.edges[0], self.edges[1]] = True
+        found, costs = [], []
+        for rows in np.array_split(np.arange(n), 1 + n * n // BLOCK_ENTRIES):
+            block = slice(rows[0], rows[-1] + 1)
+            reduced = weights[block] - potentials - potentials[block, None]
+            reduced += 2 * (members[block] @ shares)
+            u, v = np.nonzero((reduced < below) & (np.arange(n) > rows[:, None]) & ~present[block])
+            found.append((rows[u], v))
+            costs.append(reduced[u, v])
+            if sum(map(len, costs)) > most:
+                break
+        return np.hstack(found), np.concatenate(costs)
+
+    def add_edges(self, edges: np.ndarray) -> None:
+        """Add absent edges, while the only cuts are subtours."""
+        self.edges = np.hstack((self.edges, edges))
+        self.lp.add_columns(*self._columns(edges), self._coefficients(edges))
+
+    def keep_edges(self, keep: np.ndarray) -> None:
+        """Remove the edges where ``keep`` is false."""
+        self.edges = self.edges[:, keep]
+        self.lp.keep_columns(keep)
+
+    def drop_idle_cuts(self, solution: LpSolution) -> None:
+        """Count another round, and remove the cuts that have long been of no use."""
+        self._idle = (self._idle + 1) * (solution.duals == 0)
+        self._idle[: self._equations] = 0
+        keep = self._idle < _IDLE_ROUNDS
+        if (~keep).sum() > 10:
+            self._idle = self._idle[keep]
+            self.lp.keep_rows(keep)
+
+    def integer(self) -> Program:
+        """The same program, in whole numbers."""
+        lp = self.lp
+        whole = np.ones(len(lp.cost), dtype=bool)
+        return Program(lp.cost, lp.matrix, lp.row_low, lp.row_high, lp.low, lp.high, whole)
+
+    def _distinct(self, edges: np.ndarray) -> np.ndarray:
+        n = len(self.cycle)
+        low, high = np.sort(edges[:, edges[0] != edges[1]], axis=0)
+        return np.array(np.divmod(np.unique(low * n + high), n))
+
+    def _columns(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        u, v = edges
+        fixed = (self._fixed[u] & (v == u + 1)) | (self._fixed[v] & (v - u == len(self.cycle) - 1))
+        return self.cycle.weights[u, v].astype(float), fixed.astype(float), np.ones(len(u))
+
+    def _coefficients(self, edges: np.ndarray) -> csr_matrix:
+        """The degree rows and the sets' rows, for these edges."""
+        m = edges.shape[1]
+        ends = edges.ravel()
+        starts = np.append(0, np.bincount(ends, minlength=len(self.cycle)).cumsum())
+        columns = edges.T.ravel().argsort(kind="stable") // 2
+        degrees = csr_matrix((np.ones(2 * m), columns, starts), (len(self.cycle), m))
+        borders = _sparse(self._sets[:, edges[0]] != self._sets[:, edges[1]])
+        return vstack((degrees, borders), format="csr")
+
+
+def _sparse(dense: np.ndarray) -> csr_matrix:
+    rows, columns = np.nonzero(dense)
+    starts = np.searchsorted(rows, np.arange(len(dense) + 1))
+    return csr_matrix((dense[rows, columns].astype(float), columns, starts), dense.shape)

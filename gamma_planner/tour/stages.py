@@ -1,0 +1,100 @@
+"""The order of work on one cycle: descend, bound, kick, prove, and search with any time left."""
+
+import sys
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..budget import Budget
+from ..settings import Settings
+from .cycle import Cycle, Span
+from .one_tree import Ascent
+from .problem import Outcome, Report
+from .program import SolverError
+from .proof import Proof
+from .pulp_solver import IntegerSolver
+from .search import Pacer, Search
+
+_GRACE_SECONDS = 0.05  # for the first descent, however little time is left
+_AIMING_STEPS = 100  # of the ascent, after which its prices choose good neighbours
+_BOUNDING_STEPS = 200  # more, where it gives the only bound for long or for good
+_LARGE = 400  # vertices, from which the search runs for a while before each step of the bound
+_PROOF_SCALE = 20_000  # n³ over this many kicks take about as long as the linear program
+
+
+class Stages:
+    """Starts under the ``first`` clusters, and proves its tour under the ``kept`` ones."""
+
+    def __init__(
+        self,
+        cycle: Cycle,
+        first: Sequence[Span],
+        kept: Sequence[Span],
+        settings: Settings,
+        budget: Budget,
+        report: Report,
+    ) -> None:
+        self._cycle, self._first, self._kept = cycle, first, kept
+        self._settings, self._report = settings, report
+        self._pacer = Pacer(budget, self._tick)
+        self._search = Search(cycle, first, np.arange(len(cycle)), settings.seed)
+        self._ascent = Ascent(cycle)
+        self._proof: Proof | None = None
+
+    def run(self) -> Outcome:
+        """The best route by the proof or the deadline."""
+        self._first_tour()
+        warnings = self._prove()
+        search, proof = self._search, self._proof
+        optimal = self._bound() >= search.length or (proof is not None and proof.complete)
+        if not optimal:
+            if proof and proof.spare:
+                search.offer(proof.spare.tour)
+            search.kick(sys.maxsize, self._pacer)
+        bound = max(0, self._bound() - self._cycle.offset)
+        return Outcome((self._cycle.route(search.tour),), bound, optimal, warnings)
+
+    def _first_tour(self) -> None:
+        n, pacer, budget = len(self._cycle), self._pacer, self._pacer.budget
+        self._search.aim(self._ascent.prices)
+        self._search.descend(Pacer(Budget.of(max(budget.remaining, _GRACE_SECONDS))))
+        self._ascent.climb(1, self._search.length)
+        self._tick()
+        if n >= _LARGE:
+            self._search.kick(n // 2, pacer)
+        self._climb(_AIMING_STEPS)
+        self._search.kick(n, pacer)
+        if self._kept != self._first and not budget.spent:
+            self._search = Search(self._cycle, self._kept, self._search.tour, self._settings.seed)
+            self._search.aim(self._ascent.prices)
+            self._search.descend(pacer)
+        if self._kept or n >= _LARGE:
+            self._climb(_BOUNDING_STEPS)
+        if self._bound() < self._search.length:
+            self._search.kick(n**3 // _PROOF_SCALE, pacer)
+
+    def _climb(self, steps: int) -> None:
+        self._pacer.run(lambda count: self._ascent.climb(count, self._search.length), steps)
+        if not self._pacer.budget.spent:
+            self._search.aim(self._ascent.prices)
+
+    def _prove(self) -> tuple[str, ...]:
+        """Returns the warnings. A solver that cannot be used is named even if it is not needed."""
+        solver = IntegerSolver(self._settings)
+        try:
+            if self._bound() < self._search.length and not self._pacer.budget.spent:
+                self._proof = Proof(self._search, self._kept, self._pacer, self._settings.seed)
+                self._proof.run(solver)
+            solver.describe()
+        except SolverError as error:
+            return (str(error),)
+        return ()
+
+    def _bound(self) -> int:
+        """On the tours without clusters."""
+        proven = self._proof.bound if self._proof and not self._kept else 0
+        return min(self._search.length, max(proven, self._cycle.round_up(self._ascent.bound)))
+
+    def _tick(self) -> None:
+        offset = self._cycle.offset
+        self._report(self._search.length - offset, max(0, self._bound() - offset))
