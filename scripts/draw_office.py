@@ -179,7 +179,7 @@ def main(folder: Path) -> None:
     write_stops(folder / "office_alternatives.csv", "name,x,y,group", errands)
 
     teams = {"mail-room": "", "103-A": "finance", "106-A": "", "kitchen": ""}
-    teams |= {"112-A": "finance", "115-A": "", "115-C": ""}
+    teams |= {"112-A": "finance", "115-A": ""}
     rows = [(name, *stops[name][:2], team) for name, team in teams.items()]
     write_stops(folder / "office_clusters.csv", "name,x,y,cluster", rows)
 

@@ -7,6 +7,7 @@ from ..errors import InputError, PlannerError
 from .arguments import parse_arguments
 from .console import Console
 from .exit_codes import ExitCode
+from .report import Report
 from .worker import Worker
 
 __all__ = ["main"]
@@ -30,12 +31,17 @@ def _run(argv: Sequence[str], console: Console, worker: Worker) -> int:
         console.result(arguments)
         return ExitCode.DONE
 
-    def job() -> int:
+    def job() -> Report:
         from .commands import run_command
 
         return run_command(arguments, console, worker)
 
-    return worker.run(job)
+    report = worker.run(job)
+    with worker.interruptible():
+        report.show(console, as_json=arguments.json)
+        if not worker.interruption:
+            report.save(console)
+    return report.exit_code
 
 
 def _explain(error: Exception, console: Console) -> ExitCode:

@@ -14,6 +14,7 @@ from .console import PROGRAM
 _SETTINGS = {setting.name: setting for setting in fields(Settings)}
 _MAP_SETTINGS = {"robot_radius", "snap_distance", "occupied_threshold", "allow_unknown"}
 _GREEK = str.maketrans({"α": "alpha", "β": "beta", "Γ": "Gamma"})  # not every terminal has it
+_FLAG = re.compile(r"^--[\w-]+")
 _NEGATIVE = re.compile(r"-(\.?\d|inf|nan)", re.IGNORECASE)
 _EXIT_CODES = (
     "Exit codes: 0 a full plan; 1 no plan is possible; 2 bad input; 3 a plan with skipped stops."
@@ -45,7 +46,7 @@ class _Version(argparse.Action):
 def parse_arguments(argv: Sequence[str]) -> argparse.Namespace | str:
     """The arguments, with their ``settings`` checked; or the text that they ask for."""
     try:
-        arguments = build_parser().parse_args(_join_negative_values(argv))
+        arguments = build_parser().parse_args(_respelled(argv))
     except _TextRequested as request:
         return str(request)
     given = {name: value for name, value in vars(arguments).items() if name in _SETTINGS}
@@ -54,15 +55,22 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace | str:
     return arguments
 
 
-def _join_negative_values(argv: Sequence[str]) -> list[str]:
-    """argparse takes the ``-3.5,2`` of ``--start -3.5,2`` for a flag, unless ``=`` joins them."""
-    joined: list[str] = []
+def _respelled(argv: Sequence[str]) -> list[str]:
+    """The words as argparse needs them.
+
+    It takes the ``-3.5,2`` of ``--start -3.5,2`` for a flag, unless ``=`` joins them. And messages
+    name a setting as the library does, so its flag may be typed that way too.
+
+    >>> _respelled(["--start", "-3.5,2", "--robot_radius=0.1", "--only=bay_1"])
+    ['--start=-3.5,2', '--robot-radius=0.1', '--only=bay_1']
+    """
+    words: list[str] = []
     for word in argv:
-        if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and _NEGATIVE.match(word):
-            joined[-1] += f"={word}"
+        if words and _FLAG.fullmatch(words[-1]) and _NEGATIVE.match(word):
+            words[-1] += f"={word}"
         else:
-            joined.append(word)
-    return joined
+            words.append(_FLAG.sub(lambda flag: flag.group().replace("_", "-"), word))
+    return words
 
 
 def build_parser() -> argparse.ArgumentParser:

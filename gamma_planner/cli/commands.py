@@ -1,12 +1,9 @@
-"""What each command does: read, check the outputs, call the library once, print, save."""
+"""What each command does: read, check the outputs, and call the library once."""
 
-import json
 from argparse import Namespace
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from .. import demo
 from ..errors import InputError
@@ -19,61 +16,33 @@ from ..places import Stop
 from ..planner import cluster, plan
 from ..plot import plot_clustering, plot_plan, plot_solution
 from ..plot.saving import check_picture
-from ..results import Clustering, Plan, Solution
 from .console import Console
-from .exit_codes import ExitCode
 from .names import parse_only, parse_robot
 from .outputs import check_outputs, waypoint_files
+from .report import Report
 from .tables import clustering_table, plan_table, solution_table
 from .worker import Worker
 
 _STOP_FILE_FLAGS = ("start", "only", "keepout", "yaw_unit", "decimal")
 
 
-@dataclass(frozen=True)
-class _Report:
-    """An answer, and the ways to show it."""
-
-    answer: Plan | Solution | Clustering[Any]
-    table: str
-    draw: Callable[[Path], None]
-    saves: dict[Path, Callable[[Path], None]] = field(default_factory=dict)
-
-
-def run_command(arguments: Namespace, console: Console, worker: Worker) -> ExitCode:
-    """Do what ``arguments`` ask. An interrupted solve prints its best plan, and saves nothing."""
+def run_command(arguments: Namespace, console: Console, worker: Worker) -> Report:
+    """Work out what ``arguments`` ask for. An interrupted solve gives its best plan."""
     for name in arguments.unused_settings:
         console.warn(f"{name} has no effect on `{arguments.command}`")
     if arguments.plot is not None:
         check_picture(arguments.plot)
     commands = {"plan": _plan, "solve": _solve, "cluster": _cluster, "demo": _demo}
-    with worker.doing("preparing"):
-        report = commands[arguments.command](arguments, worker)
-    answer = report.answer
-    console.result(
-        json.dumps(answer.to_json(), allow_nan=False) if arguments.json else report.table
-    )
-    for warning in getattr(answer, "warnings", ()):
-        console.warn(warning)
-    skipped = getattr(answer, "skipped", ())
-    for stop in skipped if arguments.json else ():
-        console.warn(f"skipped {stop.name!r} ({stop.reason}): {stop.message}")
-    for path, save in {**report.saves, **dict.fromkeys(_picture(arguments), report.draw)}.items():
-        if worker.cancel.is_set():
-            break
-        with worker.doing(f"writing {path.name!r}", needs_cleanup=True):
-            save(path)
-        console.note(f"wrote {path}")
-    return ExitCode.STOPS_SKIPPED if skipped else ExitCode.DONE
+    return commands[arguments.command](arguments, worker)
 
 
-def _demo(arguments: Namespace, worker: Worker) -> _Report:
+def _demo(arguments: Namespace, worker: Worker) -> Report:
     arguments.map = demo.config_file(demo.OFFICE_MAP)
     arguments.stops = demo.config_file(demo.OFFICE_MAIL)
     return _plan(arguments, worker)
 
 
-def _plan(arguments: Namespace, worker: Worker) -> _Report:
+def _plan(arguments: Namespace, worker: Worker) -> Report:
     if arguments.robot and arguments.start is not None:
         raise InputError("--start does not go with --robot: each robot has a start of its own")
     if arguments.objective and not arguments.robot:
@@ -95,15 +64,12 @@ def _plan(arguments: Namespace, worker: Worker) -> _Report:
         on_progress=worker.on_progress,
         cancel=worker.cancel,
     )
-    return _Report(
-        answer,
-        plan_table(answer),
-        lambda path: plot_plan(path, grid, answer, keepout=keepout),
-        {file: partial(write_waypoints, route=answer.routes[i]) for i, file in enumerate(files)},
-    )
+    saves = {file: partial(write_waypoints, route=answer.routes[i]) for i, file in enumerate(files)}
+    draw = partial(plot_plan, map=grid, plan=answer, keepout=keepout)
+    return Report(answer, plan_table(answer), {**saves, **dict.fromkeys(_picture(arguments), draw)})
 
 
-def _solve(arguments: Namespace, worker: Worker) -> _Report:
+def _solve(arguments: Namespace, worker: Worker) -> Report:
     instance = read_tsplib(arguments.file, encoding=arguments.encoding)
     check_outputs(_picture(arguments), [as_path(arguments.file)])
     answer = solve(
@@ -113,14 +79,11 @@ def _solve(arguments: Namespace, worker: Worker) -> _Report:
         on_progress=worker.on_progress,
         cancel=worker.cancel,
     )
-    return _Report(
-        answer,
-        solution_table(answer),
-        lambda path: plot_solution(path, answer, instance.weights, points=instance.points),
-    )
+    draw = partial(plot_solution, solution=answer, weights=instance.weights, points=instance.points)
+    return Report(answer, solution_table(answer), dict.fromkeys(_picture(arguments), draw))
 
 
-def _cluster(arguments: Namespace, worker: Worker) -> _Report:
+def _cluster(arguments: Namespace, worker: Worker) -> Report:
     if arguments.stops is None:
         return _cluster_cities(arguments)
     grid, stops, keepout, inputs = _read_floor(arguments.file, arguments)
@@ -133,14 +96,11 @@ def _cluster(arguments: Namespace, worker: Worker) -> _Report:
         keepout=keepout,
         settings=arguments.settings,
     )
-    return _Report(
-        answer,
-        clustering_table(answer, "m"),
-        lambda path: plot_clustering(path, grid, answer, keepout=keepout),
-    )
+    draw = partial(plot_clustering, source=grid, clustering=answer, keepout=keepout)
+    return Report(answer, clustering_table(answer, "m"), dict.fromkeys(_picture(arguments), draw))
 
 
-def _cluster_cities(arguments: Namespace) -> _Report:
+def _cluster_cities(arguments: Namespace) -> Report:
     if as_path(arguments.file).suffix.lower() in (".yaml", ".yml"):
         raise InputError(f"the map {arguments.file} needs a stop file after it")
     for name in _STOP_FILE_FLAGS:
@@ -149,11 +109,10 @@ def _cluster_cities(arguments: Namespace) -> _Report:
     instance = read_tsplib(arguments.file, encoding=arguments.encoding)
     check_outputs(_picture(arguments), [as_path(arguments.file)])
     answer = cluster(instance.weights, settings=arguments.settings)
-    return _Report(
-        answer,
-        clustering_table(answer, ""),
-        lambda path: plot_clustering(path, instance.weights, answer, points=instance.points),
+    draw = partial(
+        plot_clustering, source=instance.weights, clustering=answer, points=instance.points
     )
+    return Report(answer, clustering_table(answer, ""), dict.fromkeys(_picture(arguments), draw))
 
 
 def _read_floor(

@@ -6,8 +6,8 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager
-from typing import Any
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any, TypeVar
 
 from ..results import Progress
 from ..wording import length_text
@@ -18,8 +18,10 @@ _SIGNALS = [getattr(signal, s) for s in ("SIGINT", "SIGTERM", "SIGHUP") if hasat
 _TICK = 0.1
 _QUIET_START = 1.0  # seconds before the progress line appears
 # Seconds that interrupted work gets to end. Importing and compiling cannot be cancelled, and
-# leave nothing behind; a solver or a file being written must be cleared away.
+# leave nothing behind; a solver, which starts after the first progress, must be cleared away.
 _GRACE, _CLEANUP_GRACE = 0.5, 10.0
+
+Result = TypeVar("Result")
 
 
 class Worker:
@@ -30,8 +32,7 @@ class Worker:
         self.interruption: int | None = None
         self._console = console
         self._progress: Progress | None = None
-        self._activity = ""
-        self._grace = _GRACE
+        self._interruptible = False
         self._cleanup = ExitStack()
 
     def __enter__(self) -> "Worker":
@@ -48,23 +49,27 @@ class Worker:
         if not self.interruption:
             self.interruption = SIGNAL_BASE + received
             self.cancel.set()
+        if self._interruptible:
+            self._interruptible = False
+            raise KeyboardInterrupt
 
     def on_progress(self, progress: Progress) -> None:
         """The planner's progress callback."""
-        self._progress, self._grace = progress, _CLEANUP_GRACE
+        self._progress = progress
 
     @contextmanager
-    def doing(self, activity: str, *, needs_cleanup: bool = False) -> Iterator[None]:
-        """Name a stage of the work in the progress line."""
-        self._activity, self._grace = activity, _CLEANUP_GRACE if needs_cleanup else _GRACE
-        try:
-            yield
-        finally:
-            self._activity, self._progress = "", None
+    def interruptible(self) -> Iterator[None]:
+        """A block of the main thread, which a signal abandons at once."""
+        with suppress(KeyboardInterrupt):
+            self._interruptible = True
+            try:
+                yield
+            finally:
+                self._interruptible = False
 
-    def run(self, job: Callable[[], int]) -> int:
+    def run(self, job: Callable[[], Result]) -> Result:
         """Return or raise what ``job`` does. If it outlasts an interruption, end the process."""
-        outcome: Future[int] = Future()
+        outcome: Future[Result] = Future()
 
         def work() -> None:
             try:
@@ -80,15 +85,16 @@ class Worker:
             if not self.interruption:
                 last_uninterrupted = now
                 self._console.status(self._status(now - began))
-            elif now - last_uninterrupted > self._grace:
+            elif now - last_uninterrupted > (_CLEANUP_GRACE if self._progress else _GRACE):
                 self._console.note("interrupted")
                 os._exit(self.interruption)  # an orderly exit can crash under a running compiler
             thread.join(_TICK)
         return outcome.result()
 
     def _status(self, elapsed: float) -> str:
-        progress, activity = self._progress, self._activity
-        if progress:
-            best, bound = length_text(progress.length), length_text(progress.lower_bound)
-            return f"{progress.elapsed:5.1f} s  best {best}  lower bound {bound}"
-        return f"{elapsed:5.1f} s  {activity}" if activity and elapsed >= _QUIET_START else ""
+        if elapsed < _QUIET_START:
+            return ""
+        if not (progress := self._progress):
+            return f"{elapsed:5.1f} s  preparing"
+        best, bound = length_text(progress.length), length_text(progress.lower_bound)
+        return f"{elapsed:5.1f} s  best {best}  lower bound {bound}"

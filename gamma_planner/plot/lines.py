@@ -88,8 +88,9 @@ def draw_clusters(canvas: Canvas, clusters: Sequence[Cluster[Any]], margin: floa
             "linewidth": min(1.0, margin / 8),
             "linestyle": _DASHES if box.given else "-",
         }
+        (x, y), (width, height) = low, high - low
         rounded = f"round,pad=0,rounding_size={margin / 3:f}"
-        patches.append(FancyBboxPatch(tuple(low), *(high - low), boxstyle=rounded, **style))
+        patches.append(FancyBboxPatch((x, y), width, height, boxstyle=rounded, **style))
         sample = Patch(**{**style, "linewidth": canvas.zoom})
         canvas.explain("given cluster" if box.given else "Γ-cluster", sample)
     if patches:
