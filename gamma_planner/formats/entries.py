@@ -1,14 +1,18 @@
 """A stop as a file has it, still as text, and the fields that tables and trees make one from."""
 
+import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .quantities import ANGLE_UNITS, split_quantity
+from .quantities import ANGLE_UNITS, PIXEL_UNITS, UNITS, rough_number
 from .text import Source, shown
 from .vocabulary import Field
 
 MAX_FILE_STOPS = 50_000
+
+_UNIT_ROLES = ("unit", "yaw_unit")
 
 
 class Value(NamedTuple):
@@ -67,15 +71,17 @@ class Entry:
 
     def take_units(self, values: dict[str, Value]) -> None:
         """Give the units that ``values`` state by role to the numbers that have none yet."""
-        length, angle = (
-            values[role].text if role in values else "" for role in ("unit", "yaw_unit")
+        stated, angle = (
+            values[role].text.lower() if role in values else "" for role in _UNIT_ROLES
         )
-        if length.lower() in ANGLE_UNITS:
-            length, angle = "", angle or length
+        # A "unit" may also be a flat or a ward, so only the words for units count.
+        units = [word for word in re.findall(r"\w+|°", stated[:100]) if word in UNITS]
+        length = next((unit for unit in units if unit not in ANGLE_UNITS), "")
+        angle = angle or next((unit for unit in units if unit in ANGLE_UNITS), "")
         if length:
-            self.x, self.y = (v._replace(unit=v.unit or length.lower()) for v in (self.x, self.y))
+            self.x, self.y = (v._replace(unit=v.unit or length) for v in (self.x, self.y))
         if angle and self.yaw:
-            self.yaw = self.yaw._replace(unit=self.yaw.unit or angle.lower())
+            self.yaw = self.yaw._replace(unit=self.yaw.unit or angle)
 
 
 def choose_fields(source: Source, headers: Iterable[tuple[int, str, Field]]) -> dict[str, int]:
@@ -83,12 +89,13 @@ def choose_fields(source: Source, headers: Iterable[tuple[int, str, Field]]) -> 
     rivals: dict[str, list[tuple[int, int, int, str, str]]] = {}
     for index, (line, text, meaning) in enumerate(headers):
         if meaning.role:
-            rank = 0 if meaning.role in ("x", "y") else meaning.rank
-            rivals.setdefault(meaning.role, []).append((rank, index, line, text, meaning.unit))
+            rivals.setdefault(meaning.role, []).append(
+                (meaning.rank, index, line, text, meaning.unit)
+            )
     chosen = {}
     for role, found in rivals.items():
         if role in ("x", "y") and len(found) > 1:  # metres beside pixels are no puzzle
-            found = [one for one in found if one[4] not in ("px", "pixel", "pixels")] or found
+            found = [one for one in found if one[4] not in PIXEL_UNITS] or found
         (rank, index, _, text, unit), *others = sorted(found)
         if others and role in ("x", "y", "yaw", "name", "group", "cluster"):
             other_rank, _, line, other, other_unit = others[0]
@@ -105,8 +112,6 @@ def check_count(source: Source, line: int, count: int) -> None:
     source.check_limit(line, count, MAX_FILE_STOPS, "stops in one file")
 
 
-def _is_unit(*parts: Value) -> bool:
-    """Whether ``parts`` are those of a unit quaternion, rather than a height and a width."""
-    quantities = [split_quantity(part.text.replace(",", ".")) for part in parts]
-    numbers = [quantity.value(".") if quantity else None for quantity in quantities]
-    return abs(sum(9 if number is None else number * number for number in numbers) - 1) < 0.05
+def _is_unit(z: Value, w: Value) -> bool:
+    """Whether these are the parts of a unit quaternion, rather than a height and a width."""
+    return abs(math.hypot(rough_number(z.text), rough_number(w.text)) - 1) < 0.03

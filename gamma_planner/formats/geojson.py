@@ -4,7 +4,7 @@ import re
 
 from .entries import Entry, Value, check_count
 from .poses import scalar_fields
-from .quantities import split_quantity
+from .quantities import rough_number
 from .text import Source, shown
 from .tree import Node
 
@@ -91,6 +91,6 @@ def _span_a_building(entries: list[Entry]) -> bool:
     """Whether the points differ, yet lie so close together that they cannot be in metres."""
     spans = []
     for texts in ([entry.x.text for entry in entries], [entry.y.text for entry in entries]):
-        numbers = [one.value(".") or 0.0 for one in map(split_quantity, texts) if one]
+        numbers = [rough_number(text) for text in texts]
         spans.append(max(numbers, default=0) - min(numbers, default=0))
     return 0 < max(spans) < _BUILDING_IN_DEGREES

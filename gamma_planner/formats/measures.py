@@ -18,6 +18,7 @@ from .quantities import (
 from .text import Source, shown
 
 _FULL_TURN = math.tau + 0.02  # 6.3 is still a rounded 2π
+_SHORT_UNITS = ("m", "cm", "mm", "km", "ft", "in", "rad", "deg")
 _STATE_UNIT = "state the unit with --yaw-unit (yaw_unit), or in the file"
 
 
@@ -108,7 +109,8 @@ class Measures:
         number, size = self._read(what, value, LENGTH_UNITS)
         if not math.isfinite(metres := number * (size or 1.0)):
             raise not_a_number(self._source, value.line, what, value.text)
-        return metres if size is None or size >= 0.02 else number / round(1 / size)
+        # Dividing makes 1250 mm the very number that 1.25 m is.
+        return number / round(1 / size) if size in (0.01, 0.001) else metres
 
     def _read(self, what: str, value: Value, units: dict[str, float]) -> tuple[float, float | None]:
         """The number, and the size of its unit if it has one."""
@@ -118,10 +120,8 @@ class Measures:
         stated = [unit for unit in (value.unit, quantity.unit) if unit]
         for unit in stated:
             if unit not in units:
-                known = {id(LENGTH_UNITS): "m, cm, mm, km, ft or in", id(ANGLE_UNITS): "rad or deg"}
-                cause = (
-                    f"{what} is in {shown(unit)}; its unit must be {known.get(id(units), 'none')}"
-                )
+                known = ", ".join(short for short in _SHORT_UNITS if short in units) or "none"
+                cause = f"{what} is in {shown(unit)}; the units that it may have: {known}"
                 raise self._source.error(value.line, cause)
         if len({units[unit] for unit in stated}) > 1:
             cause = f"{what} is {shown(value.text)}, but its header or key says {value.unit}"

@@ -3,21 +3,20 @@
 import re
 
 from .entries import Entry, Value, choose_fields
-from .quantities import ANGLE_UNITS, is_number, split_quantity
+from .quantities import ANGLE_UNITS, UNITS, is_number, rough_number
 from .text import Source, shown
 from .tree import Node
-from .vocabulary import XYZ_WORDS, Field, field
+from .vocabulary import NOT_POSE_WORDS, XYZ_WORDS, Field, field
 
 _NAME_THE_PARTS = "name its parts, as in {x: 1.0, y: 2.0, yaw: 0.5}"
 _NO_KEY = Field("")
 
 
-def read_pose(source: Source, node: Node, key: Field = _NO_KEY) -> Entry | None:
-    """The pose that ``node`` is, under ``key``; None if it is none, an error if it is broken."""
+def read_pose(source: Source, node: Node, key: Field = _NO_KEY) -> Entry:
+    """The pose that ``is_pose`` has found; ``key`` may give its unit."""
     if node.entries:
         return _from_mapping(source, node, key)
-    parts = number_list(node)
-    return _from_list(source, node.line, parts, key) if parts else None
+    return _from_list(source, node.line, number_list(node), key)
 
 
 def is_pose(node: Node) -> bool:
@@ -31,6 +30,11 @@ def is_pose(node: Node) -> bool:
         else role == "pose" and is_pose(child)
         for role, child in roles
     )
+
+
+def has_poses(node: Node) -> bool:
+    """Whether there is a pose anywhere in ``node``."""
+    return is_pose(node) or any(map(has_poses, (*node.items, *node.entries.values())))
 
 
 def number_list(node: Node) -> list[Node]:
@@ -82,14 +86,10 @@ def _from_list(source: Source, line: int, parts: list[Node], key: Field) -> Entr
 
 
 def _are_zero(parts: list[Node]) -> bool:
-    quantities = [split_quantity(part.text) for part in parts]
-    numbers = [quantity.value(".") if quantity else None for quantity in quantities]
-    return all(number is not None and abs(number) < 0.05 for number in numbers)
+    return all(abs(rough_number(part.text)) < 0.05 for part in parts)
 
 
-def _from_mapping(source: Source, node: Node, key: Field) -> Entry | None:
-    if not is_pose(node):
-        return None
+def _from_mapping(source: Source, node: Node, key: Field) -> Entry:
     values = scalar_fields(source, node)
     heading = _heading(source, node, values)
     inner = [
@@ -116,27 +116,30 @@ def _from_mapping(source: Source, node: Node, key: Field) -> Entry | None:
             heading.quaternion,
             heading.w_first,
         )
-    for name, child in node.entries.items():
-        role = field(name).role
-        if role in ("name", "group", "cluster") and (child.items or child.entries):
-            raise source.error(child.line, f"{shown(name)} is a list or a mapping; it must be text")
-        if name != used and role != "orientation" and _holds_pose(child, field(name)):
-            source.warn("inside", child.line, f"{shown(name)} is inside a stop, and is left out")
+    _check_other_keys(source, node, used)
     entry.take_labels(values)
     entry.take_units(values)
+    if key.unit and key.unit not in UNITS:
+        raise source.error(node.line, f"the position's unit {shown(key.unit)} is not known")
     entry.take_units({"unit": Value(node.line, key.unit)})
     return entry
 
 
-def _holds_pose(node: Node, key: Field) -> bool:
-    if node.entries or key.lists_stops:
-        return is_pose(node) or any(map(is_pose, (*node.entries.values(), *node.items)))
-    return False
+def _check_other_keys(source: Source, node: Node, position_key: str) -> None:
+    for name, child in node.entries.items():
+        role = field(name).role
+        if role in ("name", "group", "cluster") and (child.items or child.entries):
+            raise source.error(child.line, f"{shown(name)} is a list or a mapping; it must be text")
+        if child.value == "" and is_number(name):  # {x: 1,5} is x: 1, and a key 5
+            cause = "a decimal comma splits a number between braces; write a decimal point"
+            raise source.error(child.line, cause)
+        used = name == position_key or role in ("yaw", "orientation")
+        if not used and not child.text and name.lower() not in NOT_POSE_WORDS and has_poses(child):
+            source.warn("inside", child.line, f"{shown(name)} is inside a stop, and is left out")
 
 
 def _position(source: Source, node: Node, key: Field, *, has_heading: bool) -> Entry:
     entry = read_pose(source, node, key)
-    assert entry is not None
     parts = number_list(node)
     if len(parts) == 3 and XYZ_WORDS & set(key.words):
         entry.yaw = None

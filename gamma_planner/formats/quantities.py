@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from ..errors import InputError
 from .text import Source, shown
 
 
@@ -26,6 +27,9 @@ LENGTH_UNITS = _spellings(
 """Metres in each unit."""
 ANGLE_UNITS = _spellings({"rad rads radian radians": 1.0, "deg degs degree degrees ° º": DEGREE})
 """Radians in each unit."""
+PIXEL_UNITS = ("px", "pixel", "pixels", "cell", "cells")
+UNITS = frozenset({*LENGTH_UNITS, *ANGLE_UNITS, *PIXEL_UNITS, "yd", "dm", "um", "gon", "mrad"})
+"""The words that are known to be units, with some that are refused rather than converted."""
 
 _PLAIN = {0x2212: "-", 0x2013: "-", 0xA0: " ", 0x202F: " ", 0x2009: " ", 0x2019: "'"}
 _PLAIN |= {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}
@@ -33,7 +37,7 @@ _QUANTITY = re.compile(
     r"(?P<digits>[-+]?[.,]?[0-9](?:[0-9.,]|[' ](?=[0-9]{3}(?![0-9])))*)"
     r"(?P<exponent>e[-+]?[0-9]+)? ?(?P<unit>[a-z°º]*)"
 )
-_UNGROUPED = re.compile(r"[-+]?[0-9]*[.,]?[0-9]*")
+_UNGROUPED = re.compile(r"[-+]?[0-9]*(\.[0-9]*|,[0-9]+)?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?")
 _NOT_FINITE = re.compile(r"[-+]?\.?(nan|inf|infinity)", re.IGNORECASE)
 _MAX_LENGTH = 400
@@ -92,6 +96,13 @@ def is_number(text: str) -> bool:
     return bool(split_quantity(text) or _NOT_FINITE.fullmatch(text))
 
 
+def rough_number(text: str) -> float:
+    """The number, for telling what kind of thing it is part of; NaN if there is none."""
+    quantity = split_quantity(text)
+    number = quantity.value(quantity.mark or ("," if "," in text else ".")) if quantity else None
+    return math.nan if number is None else number
+
+
 def plain_number(source: Source, line: int, what: str, text: str) -> float:
     """A finite number without a unit or thousands, with either decimal mark."""
     quantity = split_quantity(text)
@@ -102,7 +113,7 @@ def plain_number(source: Source, line: int, what: str, text: str) -> float:
     raise not_a_number(source, line, what, text)
 
 
-def not_a_number(source: Source, line: int, what: str, text: str) -> Exception:
+def not_a_number(source: Source, line: int, what: str, text: str) -> InputError:
     """The error for a value that should have been a number."""
     found = shown(text) if text else "empty"
     return source.error(line, f"{what} is {found}; it must be a finite number")

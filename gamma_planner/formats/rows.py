@@ -22,6 +22,7 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
     comment: bool
+    width: int  # with the empty cells at the end
 
 
 def stated_separator(source: Source) -> str | None:
@@ -33,7 +34,7 @@ def stated_separator(source: Source) -> str | None:
 def read_rows(source: Source, separator: str, *, strict: bool = True) -> Iterator[Row]:
     """The rows. A comment's cells are those after its mark: it may be a header."""
     source.check_limit(None, source.text.count("\n"), MAX_LINES, "lines")
-    lines = _lines(source, separator)
+    lines = _lines(source)
     if stated_separator(source):
         next(lines)
     for number, text in lines:
@@ -45,13 +46,13 @@ def read_rows(source: Source, separator: str, *, strict: bool = True) -> Iterato
             cells = text.split(separator.strip(" ") or None)
         if not "".join(cells).strip():
             continue
-        cells = [cell.strip() for cell in cells]
+        cells, width = [cell.strip() for cell in cells], len(cells)
         while not cells[-1]:
             cells.pop()
-        yield Row(number, cells, bool(mark))
+        yield Row(number, cells, bool(mark), width)
 
 
-def _lines(source: Source, separator: str) -> Iterator[tuple[int, str]]:
+def _lines(source: Source) -> Iterator[tuple[int, str]]:
     for number, match in enumerate(re.finditer("(?m)^.*\n?", source.text), 1):
         source.check_limit(number, match.end() - match.start(), MAX_LINE, "characters in a line")
         yield number, match[0].replace("\0", "")

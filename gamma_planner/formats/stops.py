@@ -1,6 +1,7 @@
 """Stop files: each kind gives entries, and one set of rules turns those into stops."""
 
 import re
+import unicodedata
 from typing import Literal
 
 from ..errors import InputError
@@ -12,7 +13,7 @@ from .measures import Measures
 from .nested import read_nested
 from .table import read_table
 from .text import Source, shown
-from .tree import Node, parse_json, parse_yaml
+from .tree import parse_json, parse_yaml
 
 MAX_STOP_FILE_BYTES = 2**24
 
@@ -58,6 +59,8 @@ def read_stops(
             entries, _names(source, entries), points, yaws, strict=True
         )
     ]
+    for kind in ("group", "cluster"):
+        _check_spelling(source, kind, entries, [getattr(stop, kind) for stop in stops])
     source.log_warnings()
     return stops
 
@@ -67,7 +70,7 @@ def _entries(source: Source) -> tuple[list[Entry], str]:
     kind = _KINDS.get(source.path.suffix.lower()) or _kind_of(source.text)
     if kind == "table":
         return read_table(source)
-    root: Node = parse_json(source) if kind == "json" else parse_yaml(source)
+    root = parse_json(source) if kind == "json" else parse_yaml(source)
     return (read_geojson if is_geojson(root) else read_nested)(source, root), ""
 
 
@@ -101,6 +104,15 @@ def _names(source: Source, entries: list[Entry]) -> list[str]:
             if lines:
                 source.warn("name", entry.line, f"this stop has no name, and is called {names[at]}")
     return names
+
+
+def _check_spelling(source: Source, kind: str, entries: list[Entry], labels: list[str]) -> None:
+    spellings: dict[str, str] = {}
+    for entry, label in zip(entries, labels, strict=True):
+        plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+        if (first := spellings.setdefault(plain, label)) != label:
+            message = f"{shown(label)} and {shown(first)} are spelled differently: two {kind}s"
+            source.warn(kind, entry.line, message)
 
 
 def _check_frames(source: Source, entries: list[Entry]) -> None:

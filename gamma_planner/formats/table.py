@@ -5,11 +5,14 @@ from collections.abc import Iterator
 from itertools import islice, pairwise
 
 from .entries import Entry, Value, check_count, choose_fields
-from .quantities import ANGLE_UNITS, LENGTH_UNITS, is_number, split_quantity
+from .quantities import ANGLE_UNITS, LENGTH_UNITS, UNITS, is_number, split_quantity
 from .rows import SEPARATORS, Row, read_rows, stated_separator
 from .text import Source, shown
 from .vocabulary import LAST_RANK, Field, field
 
+MAX_TABLE_CELLS = 2_000_000
+
+_NAME_COLUMNS = 50  # how far to the right a column of names with another header is looked for
 _TOP_ROWS = 100  # how far down the header is looked for
 _ADD_HEADER = "add a header, such as name,x,y,yaw"
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
@@ -46,7 +49,7 @@ def _find_header(top: list[Row], separator: str) -> Row | None:
     """The last row that names x and y before the data; a comment only if no other row does."""
     headers = []
     for row in top:
-        if {"x", "y"} <= {field(cell).role for cell in row.cells}:
+        if {"x", "y"} <= {field(cell).role for cell in row.cells if not cell.endswith(SEPARATORS)}:
             headers.append(row)
         elif headers and not row.comment and _has_point(row):
             break
@@ -73,9 +76,12 @@ def _find_header(top: list[Row], separator: str) -> Row | None:
 
 def _data(source: Source, rows: Iterator[Row]) -> list[Row]:
     data: list[Row] = []
+    cells = 0
     for row in rows:
+        cells += len(row.cells)
+        source.check_limit(row.line, cells, MAX_TABLE_CELLS, "cells in a table")
         if row.comment:
-            if _has_point(row) and not row.cells[0].count(" "):
+            if _has_point(row):
                 advice = "if it is a stop, put its name in quotes"
                 source.warn("comment", row.line, f"this row is left out as a comment; {advice}")
         elif not all(_RULE.fullmatch(cell) for cell in row.cells if cell):
@@ -122,12 +128,12 @@ def _cell(row: Row, column: int) -> str:
 def _take_units_row(row: Row, fields: list[Field], columns: dict[str, int]) -> bool:
     """Give ``fields`` the units in ``row``, if it is a row of units."""
     units = {
-        at: _cell(row, at).strip("()[] ").lower()
+        at: _cell(row, at).strip("()[]- ").lower()
         for role, at in columns.items()
         if role in ("x", "y", "yaw", "orientation")
     }
-    known = [unit in LENGTH_UNITS or unit in ANGLE_UNITS for unit in units.values() if unit]
-    if not known or not all(known):
+    dashes = all(_cell(row, at) in ("", "-") for at in range(len(row.cells)))
+    if not (dashes or any(units.values())) or not set(units.values()) <= UNITS | {""}:
         return False
     for at, unit in units.items():
         both = {fields[at].unit, unit} - {""}
@@ -138,12 +144,12 @@ def _take_units_row(row: Row, fields: list[Field], columns: dict[str, int]) -> b
 
 def _check_widths(source: Source, header: Row, rows: list[Row]) -> None:
     """A number beyond the header means that the others may have slipped into the wrong columns."""
-    width = len(header.cells)
+    width = header.width
     for row in rows:
-        if len(row.cells) > width and any(map(is_number, row.cells[width:])):
+        if row.width > width and any(map(is_number, row.cells[len(header.cells) :])):
             raise source.error(
                 row.line,
-                f"this row has {len(row.cells)} cells and the header has {width}; name every "
+                f"this row has {row.width} cells and the header has {width}; name every "
                 "column, and put quotes round a name or number that holds the separator",
             )
 
@@ -153,7 +159,7 @@ def _name_column(columns: dict[str, int], fields: list[Field], rows: list[Row]) 
     for role in ("name", "id"):
         if role in columns and fields[columns[role]].rank < LAST_RANK:
             return columns[role]
-    for at, meaning in enumerate(fields):
+    for at, meaning in enumerate(fields[:_NAME_COLUMNS]):
         if meaning.role in ("", "name", "id"):
             cells = [_cell(row, at) for row in rows]
             if meaning.role and len(set(cells)) > len(cells) / 2:

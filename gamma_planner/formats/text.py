@@ -4,6 +4,7 @@ import codecs
 import logging
 import re
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from ..errors import InputError, LimitError
@@ -23,9 +24,12 @@ _NOT_TEXT = {
 }
 _CODE_FENCE = re.compile(r"\A(\s*)```\w*[ \t]*(?=\n)")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
-_BREAKS = re.compile("[\t\n\v\f\r\x85\u2028\u2029]+")
+_ODD_SPACES = re.compile("[\t\n\v\f\r\x85\xa0\u2007\u2028\u2029\u202f]+")
+_INVISIBLE = re.compile("[\0\u200b\u2060\ufeff]")
 _NOT_WESTERN = re.compile("[^ -~À-ÖØ-öø-ÿŒœŠšŽž°ºª§€–—‘’“”\xa0]|[^ -~]{3}")
+_STATE_ENCODING = "save it as UTF-8, or give its encoding, such as --encoding cp1251"
 _SHOWN = 60
+_LOGGED = 3
 
 
 class Source:
@@ -38,9 +42,9 @@ class Source:
     def __init__(self, path: FilePath, max_bytes: int, encoding: str | None = None) -> None:
         self.path: Path = as_path(path)
         self._guessed = False
-        self._warnings: dict[str, str] = {}
+        self._warnings: dict[str, dict[str, list[int | None]]] = {}
         with reading(self.path, max_bytes) as file:
-            text = self._decode(file.read(max_bytes), encoding)
+            text = self._decode(file.read(), encoding)
         text = text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n")
         self.text = _without_fence(text.replace("\r", "\n").rstrip("\x1a"))
         if not self.text or self.text.isspace():
@@ -58,31 +62,39 @@ class Source:
         """An error to raise."""
         return InputError(f"{self.where(line)}: {cause}")
 
+    def syntax_error(self, line: int | None, cause: str) -> InputError:
+        """An error to raise that a wrong guess of the encoding may have caused."""
+        guess = f". The file is not UTF-8: {_STATE_ENCODING}" if self._guessed else ""
+        return self.error(line, cause + guess)
+
     def check_limit(self, line: int | None, count: int, limit: int, what: str) -> None:
         """Refuse a file whose ``count`` of ``what``, so far, is over ``limit``."""
         if count > limit:
             raise LimitError(f"{self.where(line)}: over the limit of {limit:,} {what}")
 
     def warn(self, kind: str, line: int | None, message: str) -> None:
-        """Keep the first warning of each ``kind`` for ``log_warnings``."""
-        self._warnings.setdefault(kind, f"{self.where(line)}: {message}")
+        """Keep a warning for ``log_warnings``, which gives only the first few of each ``kind``."""
+        self._warnings.setdefault(kind, {}).setdefault(message, []).append(line)
 
     def log_warnings(self) -> None:
         """Log the warnings, once the file is known to be good."""
-        for message in self._warnings.values():
-            _LOG.warning("%s", message)
+        for kind in self._warnings.values():
+            logged = [f"{self.where(lines[0])}: {text}" for text, lines in kind.items()][:_LOGGED]
+            if more := sum(map(len, kind.values())) - len(logged):
+                logged[-1] += f" (and {more:,} more like this)"
+            for message in logged:
+                _LOG.warning("%s", message)
 
     def label(self, line: int, text: str) -> str:
         """A value as a name: trimmed, on one line, its accents composed as when typed."""
-        text = unicodedata.normalize("NFC", _BREAKS.sub(" ", text.strip("\0").strip()))
+        text = unicodedata.normalize("NFC", _ODD_SPACES.sub(" ", _INVISIBLE.sub("", text)).strip())
         if self._guessed and not text.isascii():
-            advice = "save it as UTF-8, or give its encoding, such as --encoding cp1251"
             if _NOT_WESTERN.search(text) or not re.search("[A-Za-z]", text):
                 raise self.error(
-                    line, f"the file is not UTF-8, and {shown(text)} is garbled; {advice}"
+                    line, f"the file is not UTF-8, and {shown(text)} is garbled; {_STATE_ENCODING}"
                 )
             guess = f"the file is not UTF-8; as Windows-1252 it has {shown(text)}"
-            self.warn("encoding", line, f"{guess}. If that is wrong, {advice}")
+            self.warn("encoding", line, f"{guess}. If that is wrong, {_STATE_ENCODING}")
         if _CONTROL.search(text):
             raise self.error(line, f"{shown(text)} holds a control character; remove it")
         return text
@@ -98,6 +110,8 @@ class Source:
             return data.decode(stated or "utf-8")
         except UnicodeError as error:
             if stated:
+                with suppress(UnicodeError):  # one option serves all the files of a command
+                    return data.decode("utf-8" if stated == encoding else stated)
                 line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
                 raise self.error(line, f"the text is not valid {stated}") from error
         self._guessed = True

@@ -11,10 +11,13 @@ from typing import Any
 
 from .text import Source, shown
 
-MAX_DEPTH = 64
+MAX_DEPTH = 32
 MAX_VALUES = 1_000_000
 
+_LEVELS = "levels of nesting"
 _VALUES = "values, counting each use of an alias"
+_CHARACTERS_IN_A_VALUE = 100  # a long text counts as several, as each use of it costs time
+_UNIT_TAGS = {"!degrees": " deg", "!radians": " rad"}  # as in the YAML files that xacro reads
 _NULLS = ("", "~", "null", "Null", "NULL")
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
 _PASTED_SPACES = re.compile("(?m)(?:^ *|(?<=[-:,]))\xa0[ \xa0]*")
@@ -66,7 +69,8 @@ def parse_yaml(source: Source) -> Node:
             line = event.start_mark.line + 1
             if isinstance(event, yaml.ScalarEvent):
                 null = not event.style and event.value in _NULLS
-                builder.scalar(line, event.value, null, event.anchor)
+                unit = _UNIT_TAGS.get(event.tag or "", "")
+                builder.scalar(line, event.value + unit, null, event.anchor)
             elif isinstance(event, yaml.CollectionStartEvent):
                 mapping = isinstance(event, yaml.MappingStartEvent)
                 builder.open(Node(line, {} if mapping else []), event.anchor)
@@ -76,12 +80,14 @@ def parse_yaml(source: Source) -> Node:
                 builder.alias(line, str(event.anchor))
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else None
+        if "nesting depth" in str(error.problem):  # libyaml, reading ahead, met its own limit
+            source.check_limit(line, MAX_DEPTH + 1, MAX_DEPTH, _LEVELS)
         cause = f"not valid YAML: {error.problem}"
         if error.context and error.context_mark:
             cause += f", {error.context} from line {error.context_mark.line + 1}"
         if re.search(r"(?m)^ *\t", text):
             cause += "; YAML is indented with spaces, not tabs"
-        raise source.error(line, cause) from error
+        raise source.syntax_error(line, cause) from error
     except (yaml.YAMLError, UnicodeError, OverflowError) as error:
         raise source.error(None, f"not valid YAML: {error}") from error
     return builder.root()
@@ -117,9 +123,9 @@ def _check_json(source: Source) -> None:
             source.check_limit(None, values, MAX_VALUES, "values")
     except json.JSONDecodeError as error:
         cause = f"not valid JSON at column {error.colno}: {error.msg.removesuffix(' at')}"
-        raise source.error(error.lineno, cause) from error
+        raise source.syntax_error(error.lineno, cause) from error
     except RecursionError:
-        source.check_limit(None, MAX_DEPTH + 1, MAX_DEPTH, "levels of nesting")
+        source.check_limit(None, MAX_DEPTH + 1, MAX_DEPTH, _LEVELS)
 
 
 @dataclass(slots=True)
@@ -151,9 +157,10 @@ class _Builder:
     def scalar(self, line: int, text: str, null: bool, anchor: str | None = None) -> None:
         is_key = self._wants_key()
         node = Node(line, "" if null and not is_key else text)
+        length = len(text) // _CHARACTERS_IN_A_VALUE
         if anchor:
-            self._anchors[anchor] = (node, 1, 0)
-        self._count(line, 0 if is_key else 1, 0)
+            self._anchors[anchor] = (node, length + 1, 0)
+        self._count(line, length + (not is_key), 0)
         self._add(node, 0)
 
     def alias(self, line: int, anchor: str) -> None:
@@ -186,7 +193,7 @@ class _Builder:
         self._values += values
         self._source.check_limit(line, self._values, MAX_VALUES, _VALUES)
         depth = len(self._stack) - 1 + height
-        self._source.check_limit(line, depth, MAX_DEPTH, "levels of nesting")
+        self._source.check_limit(line, depth, MAX_DEPTH, _LEVELS)
 
     def _add(self, node: Node, height: int) -> None:
         parent = self._stack[-1]

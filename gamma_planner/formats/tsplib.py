@@ -14,6 +14,7 @@ from .tsplib_sections import Part, part_numbers, part_rows, part_value, split_pa
 from .tsplib_weights import (
     METRICS,
     TRIANGLES,
+    as_integers,
     entry_count,
     explicit_weights,
     geo_degrees,
@@ -31,8 +32,9 @@ _SECTIONS = ("NODE_COORD", "EDGE_WEIGHT", "DISPLAY_DATA", "GTSP_SET", "TOUR")
 class Instance:
     """A distance matrix, with the cities' positions and groups where its file has any.
 
-    ``weights[i, j]`` is the whole distance from city i to city j, counted from 0. ``points``
-    (n, 2) are for drawing: longitude and latitude for GEO. One city of each group is visited.
+    ``weights[i, j]`` is the distance from city i to city j, counted from 0: int64, unless the file
+    lists fractions. ``points`` (n, 2) are for drawing; for GEO they are longitude and latitude.
+    One city of each group is visited.
     """
 
     name: str
@@ -121,23 +123,17 @@ class _Reader:
         reason = f"{layout} with DIMENSION {self._n} takes {count:,} numbers"
         weights = explicit_weights(part_numbers(self._source, part, count, reason), self._n, layout)
         np.fill_diagonal(weights, 0)
-        whole = weights.view(np.int64)  # each row takes the place of its own floats
-        for city, row in enumerate(weights):
-            bad = (row < 0) | (row > MAX_MAGNITUDE) | (row != np.floor(row))
-            if bad.any():
-                raise self._source.error(
-                    part.line,
-                    f"the weight from city {city + 1} to {bad.argmax() + 1} is {row[bad][0]:g}; it "
-                    f"must be a whole number from 0 to {MAX_MAGNITUDE:,}",
-                )
-            whole[city] = row.astype(np.int64)
-        if self._type in ("TSP", "GTSP") and layout not in TRIANGLES and (whole != whole.T).any():
+        if not 0 <= weights.min() <= weights.max() <= MAX_MAGNITUDE:
+            a, b = divmod(int(((weights < 0) | (weights > MAX_MAGNITUDE)).argmax()), self._n)
+            cause = f"the weight from city {a + 1} to city {b + 1} is {weights[a, b]:g}"
+            raise self._source.error(part.line, f"{cause}; it must be from 0 to {MAX_MAGNITUDE:,}")
+        if self._type in ("TSP", "GTSP") and (weights != weights.T).any():
             message = f"TYPE is {self._type}, but the weights are asymmetric, and are used as such"
             self._source.warn("asymmetric", part.line, message)
-        return whole
+        return as_integers(weights)
 
     def _cities(self, keyword: str, axes: tuple[int, ...]) -> np.ndarray:
-        """The coordinates of a section, (n, one of ``axes``), in the order of the cities' numbers."""
+        """The coordinates of a section, (n, one of ``axes``), in the cities' order."""
         source, part = self._source, self._part(keyword)
         cities: dict[int, tuple[int, list[float]]] = {}
         for line, words in part_rows(source, part):

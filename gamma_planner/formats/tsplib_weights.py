@@ -120,3 +120,13 @@ def explicit_weights(entries: np.ndarray, n: int, layout: str) -> np.ndarray:
         weights[row, low:high] = weights[low:high, row] = entries[taken : taken + high - low]
         taken += high - low
     return weights
+
+
+def as_integers(weights: np.ndarray) -> np.ndarray:
+    """Float ``weights`` as int64, in the same memory, if all are whole; else as they are."""
+    if any((row != np.floor(row)).any() for row in weights):
+        return weights
+    whole = weights.view(np.int64)
+    for city, row in enumerate(weights):
+        whole[city] = row.astype(np.int64)
+    return whole

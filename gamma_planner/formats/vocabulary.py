@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from .quantities import ANGLE_UNITS, LENGTH_UNITS
+from .quantities import UNITS
 
 PLACE_WORDS = frozenset(
     {"stop", "waypoint", "wp", "goal", "target", "destination", "location", "place", "point"}
@@ -25,12 +25,16 @@ POSE_WORDS = (
 LIST_WORDS = frozenset(f"{word}s" for word in (*PLACE_WORDS, "pose", "position")) | {"route"}
 """The keys under which a file has its stops."""
 
+NOT_POSE_WORDS = frozenset(
+    {"footprint", "polygon", "polygons", "obstacle", "obstacles", "covariance", "header"}
+    | {"size", "scale", "dimensions", "color", "colour", "rgb", "rgba", "tolerance", "tolerances"}
+)
+"""The keys whose numbers may look like a stop's, and are not."""
 LAST_RANK = 99
 """The rank of a header such as ``customer_name``, which may or may not name the stop."""
 
 _FILLERS = POSE_WORDS | LIST_WORDS | {"map", "world", "global", "field", "stamped", "2d", "3d"}
 _QUATERNION_WORDS = ("q", "quat", "quaternion", "orientation", "orient", "ori", "rotation", "rot")
-_OTHER_UNITS = ("px", "pixel", "pixels", "cell", "cells", "yd", "dm", "um", "gon", "grad", "mrad")
 _SPELLINGS = {
     "x": "x px posx xpos xcoord",
     "y": "y py posy ypos ycoord",
@@ -38,7 +42,7 @@ _SPELLINGS = {
     "w": "w",
     "yaw": "yaw yaws theta θ th psi ψ phi φ heading angle rz yawangle headingangle eulerz",
     "orientation": " ".join((*_QUATERNION_WORDS, "rpy", "euler")),
-    "name": "name names label title",
+    "name": "name label title names",
     "id": "id ids key",
     "group": "group groups",
     "cluster": "cluster clusters",
@@ -71,6 +75,11 @@ class Field(NamedTuple):
     words: tuple[str, ...] = ()
 
     @property
+    def is_name(self) -> bool:
+        """Whether it is plainly the stop's name, not a label or a title."""
+        return self.role == "name" and self.rank < 2
+
+    @property
     def lists_stops(self) -> bool:
         """Whether it is a key such as ``waypoints`` or ``delivery_locations``."""
         return bool(self.words) and self.words[-1] in LIST_WORDS
@@ -82,7 +91,7 @@ def _field(header: str) -> Field:
     words = _words(_BRACKETS.sub(" ", text))
     notes = [word for note in _BRACKETS.findall(text) for word in _words(note)]
     notes = [word for word in notes if word not in (*_FILLERS, "frame", "optional")]
-    if len(words) > 1 and words[-1] in (*LENGTH_UNITS, *ANGLE_UNITS, *_OTHER_UNITS):
+    if len(words) > 1 and words[-1] in UNITS:
         in_unit = len(words) > 2 and words[-2] == "in"
         if in_unit or words[-1] != "px" or words[-2] not in _FILLERS:
             words, notes = words[: -1 - in_unit], [words[-1], *notes]
@@ -90,7 +99,11 @@ def _field(header: str) -> Field:
     core = "".join(word for word in words if word not in _FILLERS)
     if core in _MEANINGS:
         role, rank = _MEANINGS[core]
-        return Field(role, rank + (len(words) > 1), unit, words)
+        if role in ("name", "id") and not set(words[:-1]) <= POSE_WORDS:  # such as map_name
+            return Field("", 0, unit, words)
+        if role in ("x", "y"):  # x beside map_x is in doubt; beside px it is not
+            return Field(role, int(core[0] == "p" and len(core) == 2), unit, words)
+        return Field(role, 2 * rank + (len(words) > 1), unit, words)
     if (set(words) & POSE_WORDS and not core) or "".join(words) in POSE_WORDS:
         return Field("pose", 0, unit, words)
     if words[-1:] in (("name",), ("id",)):
