@@ -1,4 +1,4 @@
-"""Which cells a robot may stand on. Rasters here are packed, eight cells to a byte."""
+"""Which cells a robot may stand on. Rasters here are packed, 64 cells to a word."""
 
 import math
 from dataclasses import dataclass
@@ -9,7 +9,9 @@ from ..occupancy import UNKNOWN, OccupancyMap
 from ..settings import Settings
 from .keepout import covered_cells
 
-_BAND_BYTES = 1 << 16  # stays in the processor's cache
+WORD = np.dtype("<u8")
+_ONE, _LAST = np.uint64(1), np.uint64(63)
+_BAND_WORDS = 1 << 15  # stays in the processor's cache
 _TOLERANCE = 1e-6  # above float32's rounding, so a message's resolution acts like the file's
 
 
@@ -40,16 +42,19 @@ class Terrain:
 
     def is_kept_out(self, row: int, column: int) -> bool:
         """Whether the keepout mask covers a cell."""
-        return self.keepout is not None and bool(self.keepout[row, column // 8] >> column % 8 & 1)
+        if self.keepout is None:
+            return False
+        return bool(int(self.keepout[row, column // 64]) >> column % 64 & 1)
 
     def drivable(self) -> np.ndarray:
         """The packed raster of drivable cells. Every row ends with at least one clear bit."""
         cells = self.grid.cells
         inside = _pack(np.ones((1, cells.shape[1]), dtype=bool))
         reach = in_cells(self.robot_radius, self.grid)
-        blocked = _inflate(_pack(cells >= self.occupied_threshold), inside, int(reach * reach))
+        obstacles = _pack(cells, np.greater_equal, self.occupied_threshold)
+        blocked = _inflate(obstacles, inside, int(reach * reach))
         if not self.allow_unknown:
-            blocked |= _pack(cells == UNKNOWN)
+            blocked |= _pack(cells, np.equal, UNKNOWN)
         if self.keepout is not None:
             blocked |= self.keepout
         return ~blocked & inside
@@ -62,21 +67,25 @@ def in_cells(metres: float, grid: OccupancyMap) -> float:
 
 def shifted_right(packed: np.ndarray) -> np.ndarray:
     """A packed raster with every cell moved to the next column."""
-    shifted = packed + packed
-    shifted.ravel()[1:] |= packed.ravel()[:-1] >> 7
+    shifted = packed << _ONE
+    shifted.ravel()[1:] |= packed.ravel()[:-1] >> _LAST
     return shifted
 
 
 def _shifted_left(packed: np.ndarray) -> np.ndarray:
-    shifted = packed >> 1
-    shifted.ravel()[:-1] |= packed.ravel()[1:] * np.uint8(128)
+    shifted = packed >> _ONE
+    shifted.ravel()[:-1] |= packed.ravel()[1:] << _LAST
     return shifted
 
 
-def _pack(raster: np.ndarray) -> np.ndarray:
+def _pack(raster: np.ndarray, test: np.ufunc = np.equal, value: int = True) -> np.ndarray:
+    """The packed raster of ``test(raster, value)``, with no temporary of the map's size."""
     height, width = raster.shape
-    packed = np.zeros((height, width // 8 + 1), dtype=np.uint8)
-    packed[:, : (width + 7) // 8] = np.packbits(raster, axis=1, bitorder="little")
+    packed = np.zeros((height, width // 64 + 1), dtype=WORD)
+    step = max(1, _BAND_WORDS // packed.shape[1])
+    for first in range(0, height, step):
+        bits = np.packbits(test(raster[first : first + step], value), axis=1, bitorder="little")
+        packed.view(np.uint8)[first : first + step, : bits.shape[1]] = bits
     return packed
 
 
@@ -86,14 +95,16 @@ def _inflate(obstacles: np.ndarray, inside: np.ndarray, reach_squared: int) -> n
     The disc is laid down as pairs of rows, from the shortest to the longest, for one band of the
     map at a time.
     """
-    height, width = len(obstacles), 8 * obstacles.shape[1]
+    height, width = len(obstacles), 64 * obstacles.shape[1]
     inflated = np.zeros_like(obstacles)
-    step = max(1, _BAND_BYTES // obstacles.shape[1])
+    step = max(1, _BAND_WORDS // obstacles.shape[1])
     for first in range(0, height, step):
-        widened, half_width = obstacles[first : first + step], 0
+        widened, half_width = obstacles[first : first + step].copy(), 0
         for rise in range(min(math.isqrt(reach_squared), height - 1), -1, -1):
             while half_width < min(math.isqrt(reach_squared - rise * rise), width):
-                widened = (widened | shifted_right(widened) | _shifted_left(widened)) & inside
+                widened |= shifted_right(widened)
+                widened |= _shifted_left(widened)
+                widened[:, -1] &= inside[0, -1]
                 half_width += 1
             for row in {first - rise, first + rise}:
                 rows = widened[max(0, -row) : max(0, height - row)]

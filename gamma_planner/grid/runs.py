@@ -13,7 +13,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components
 
 from ..compiled import inlined
-from .drivable import shifted_right
+from .drivable import WORD, shifted_right
 
 NO_RUN = 0
 _BEYOND = 2**60
@@ -53,8 +53,8 @@ class Runs(NamedTuple):
 
 def find_runs(drivable: np.ndarray) -> Runs:
     """The runs of a packed raster."""
-    stride = 8 * drivable.shape[1]
-    changes = (drivable ^ shifted_right(drivable)).ravel()
+    stride = 64 * drivable.shape[1]
+    changes = np.asarray(drivable ^ shifted_right(drivable), WORD).ravel().view(np.uint8)
     busy = np.flatnonzero(changes != 0)
     bits = np.flatnonzero(np.unpackbits(changes[busy], bitorder="little").view(bool))
     borders = 8 * busy[bits >> 3] + (bits & 7)

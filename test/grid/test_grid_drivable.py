@@ -15,7 +15,7 @@ from support.paths import PathChecker, drivable_cells
 
 
 def drivable(grid, mask=None, **settings):
-    packed = Terrain.of(grid, mask, Settings(**settings)).drivable()
+    packed = Terrain.of(grid, mask, Settings(**settings)).drivable().view(np.uint8)
     return np.unpackbits(packed, axis=1, bitorder="little")[:, : grid.cells.shape[1]].astype(bool)
 
 
@@ -26,7 +26,8 @@ def covered(grid, mask):
 @pytest.mark.parametrize("seed", range(40))
 def test_inflation_agrees_with_a_distance_transform(seed):
     rng = np.random.default_rng(seed)
-    shape, radius = rng.integers(1, 50, 2), rng.choice([0, 0.05, 0.1, 0.22, 0.25, 0.6, 100])
+    shape = (rng.integers(1, 50), rng.choice([1, 30, 63, 64, 65, 140]))
+    radius = rng.choice([0, 0.05, 0.1, 0.22, 0.25, 0.6, 100])
     grid = random_map(seed, shape, boxes=1, noise=0.004, unknown=0.05, resolution=0.05)
     allow_unknown = bool(seed % 2)
     expected = drivable_cells(grid.cells, 0.05, radius, allow_unknown=allow_unknown)
@@ -35,8 +36,9 @@ def test_inflation_agrees_with_a_distance_transform(seed):
     )
 
 
-def test_inflation_crosses_the_bands_of_a_wide_map():
-    grid = random_map(0, (30, 70_000), boxes=0, noise=0.001)
+def test_inflation_crosses_from_band_to_band(monkeypatch):
+    monkeypatch.setattr("gamma_planner.grid.drivable._BAND_WORDS", 14)
+    grid = random_map(0, (60, 127), boxes=0, noise=0.002)
     assert np.array_equal(drivable(grid, robot_radius=9), drivable_cells(grid.cells, 1.0, 9))
 
 

@@ -43,7 +43,9 @@ def test_the_origins_yaw_is_applied():
     assert place(open_map(1, 3, 1.0, (0, 0, math.pi / 2)), [(-0.5, 2.5)]) == [Placement((0, 2))]
 
 
-@pytest.mark.parametrize("point", [(-0.1, 1), (1, -0.1), (3, 1), (1, 2), (8.5, 0), (1e308, -1e308)])
+@pytest.mark.parametrize(
+    "point", [(-0.1, 1), (1, -0.1), (3, 1), (1, 2), (64.5, 0), (1e308, -1e308)]
+)
 def test_a_point_outside_the_map_is_not_snapped(point):
     [placement] = place(open_map(2, 3), [point], snap_distance=5)
     assert (placement.cell, placement.reason) == (None, "outside_map")

@@ -110,7 +110,7 @@ def test_the_most_cells():
     assert floor.paths(ends)[0].tolist() == [[0, 0], [0, 9994], [9999, 9994], [9999, 0]]
 
 
-@pytest.mark.parametrize("shape", [(1, 1), (1, 8), (9, 1), (2, 7), (3, 16)])
+@pytest.mark.parametrize("shape", [(1, 1), (1, 64), (9, 1), (2, 63), (3, 65)])
 def test_open_floor_gives_manhattan_distances(shape):
     cells = np.argwhere(np.ones(shape))
     manhattan = np.abs(cells[:, None] - cells).sum(axis=2)
@@ -131,7 +131,7 @@ def test_no_path_slips_through_a_diagonal_wall():
         floor.paths([(0, 1), (1, 0)])
 
 
-@pytest.mark.parametrize("cell", [(1, 1), (-1, 0), (0, -1), (0, 8), (1, -8), (3, 0), (2**61, 0)])
+@pytest.mark.parametrize("cell", [(1, 1), (-1, 0), (0, -1), (0, 64), (1, -64), (3, 0), (2**61, 0)])
 def test_a_cell_that_is_not_drivable_is_refused(cell):
     floor = floor_of(ascii_map("... .#. ..."))
     with pytest.raises(ValueError, match="is not drivable"):
