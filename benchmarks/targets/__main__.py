@@ -1,0 +1,64 @@
+"""Measure the planner against its targets, beside its peers, and print Markdown tables."""
+
+import argparse
+import sys
+from collections.abc import Callable
+from importlib.util import find_spec
+from typing import NamedTuple
+
+from ..bench import Bench, add_options
+from ..report import Report
+from . import maps, proofs, scaling, tours
+
+
+class Target(NamedTuple):
+    """A benchmark, and the optional packages that it needs."""
+
+    title: str
+    measure: Callable[[Bench, Report], None]
+    needs: tuple[str, ...] = ()
+
+
+TARGETS = {
+    "proofs": Target("Proofs of the paper's instances", proofs.beside_lkh, ("elkai",)),
+    "program": Target("Proofs against the paper's program", proofs.against_the_program),
+    "clusters": Target("Proofs with and without clusters", proofs.with_and_without_clusters),
+    "cp-sat": Target("Proofs against CP-SAT", proofs.against_cp_sat, ("ortools",)),
+    "request": Target("A whole request", proofs.whole_request, ("ortools",)),
+    "distances": Target("Distances", maps.distances),
+    "replan": Target("One more stop", maps.one_more_stop),
+    "second": Target("The tour after a second", tours.one_second, ("ortools", "pyvrp", "elkai")),
+    "thousand": Target("A thousand stops", tours.thousand_stops),
+    "scaling": Target("More stops, and more cells", scaling.curves, ("matplotlib",)),
+    "groups": Target("Alternatives", tours.alternatives),
+    "fleets": Target("Several robots", tours.fleets, ("ortools",)),
+    "optima": Target("Reference optima", proofs.reference_optima),
+}
+
+
+def main() -> int:
+    """Run the named targets, or all. The exit code is 1 if any result is wrong."""
+    parser = argparse.ArgumentParser("python -m benchmarks.targets", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(TARGETS)}")
+    add_options(parser)
+    options = parser.parse_args()
+    names = list(dict.fromkeys(options.names or TARGETS))
+    for name in names:
+        if name not in TARGETS:
+            parser.error(f"there is no target {name!r}; there are {', '.join(TARGETS)}")
+        for package in TARGETS[name].needs:
+            if find_spec(package) is None:
+                parser.error(f"{name} needs {package}: pip install -r benchmarks/requirements.txt")
+
+    bench, summary = Bench.start(parser, options), []
+    for name in names:
+        report = Report(bench.out / f"{name}.md", TARGETS[name].title)
+        TARGETS[name].measure(bench, report)
+        report.text(bench.setting())
+        summary += [f"- `{name}` {verdict}" for verdict in report.verdicts]
+    print("", "## Summary", "", *summary, sep="\n")
+    return bench.finish()
+
+
+if __name__ == "__main__":
+    sys.exit(main())

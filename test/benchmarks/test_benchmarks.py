@@ -1,0 +1,91 @@
+"""The benchmark commands run, and their arithmetic claims no more than was measured."""
+
+import os
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from benchmarks.bench import Bench
+from benchmarks.cases import MatrixCase
+from benchmarks.peers import paper_program
+from benchmarks.timing import Ratio, Run, route_lengths
+
+needs_peers = pytest.mark.skipif(
+    not all(map(find_spec, ("ortools", "pyvrp", "elkai", "matplotlib"))),
+    reason="the peers of benchmarks/requirements.txt are not installed",
+)
+
+
+def command(module, *arguments, **environment):
+    return subprocess.run(
+        [sys.executable, "-m", f"benchmarks.{module}", *map(str, arguments)],
+        cwd=Path(__file__).parents[2],
+        env={**os.environ, **environment},
+        capture_output=True,
+        text=True,
+    )
+
+
+@pytest.mark.parametrize(
+    ("slow", "fast", "shown", "reaches_10", "reaches_30"),
+    [
+        (Run(20), Run(1), "20×", True, False),
+        (Run(20, finished=False), Run(1), "≥ 20×", True, None),
+        (Run(20), Run(1, finished=False), "≤ 20×", None, False),
+        (Run(20, finished=False), Run(1, finished=False), "20× (both cut off)", None, None),
+    ],
+)
+def test_a_cap_makes_a_ratio_a_bound(slow, fast, shown, reaches_10, reaches_30):
+    ratio = Ratio.mean([Ratio.of(slow, fast), Ratio(20)])
+    assert (str(ratio), ratio.reaches(10), ratio.reaches(30)) == (shown, reaches_10, reaches_30)
+
+
+@pytest.mark.parametrize(
+    ("length", "proven", "wrong"),
+    [(100, True, False), (101, True, True), (101, False, False), (99, False, True)],
+)
+def test_a_length_that_contradicts_its_reference_fails_the_run(tmp_path, length, proven, wrong):
+    bench = Bench(tmp_path)
+    bench.check("a solver", MatrixCase(Path("a.tsp"), 100), Run(1, length, proven), clusters=False)
+    assert bench.finish() == wrong
+
+
+def test_a_route_that_misses_a_city_is_refused():
+    with pytest.raises(RuntimeError, match="each city once"):
+        route_lengths(np.ones((3, 3), dtype=int), [[0, 1, 1]])
+
+
+@needs_peers
+def test_the_papers_program_removes_subtours_and_keeps_clusters():
+    along = np.array([0, 1, 10, 11, 20, 21])
+    weights = np.abs(along[:, None] - along)
+    assert paper_program.prove(weights[:4, :4], [], 30).length == 22
+    assert paper_program.prove(weights, [(0, 4), (1, 5)], 30).length == 62
+
+
+def test_an_unknown_target_and_missing_data_are_named():
+    assert "there is no target 'fast'" in command("targets", "fast").stderr
+    assert "GAMMA_PLANNER_DATA must" in command("targets", "replan", GAMMA_PLANNER_DATA="").stderr
+
+
+@needs_peers
+def test_targets_write_their_tables(data, tmp_path):
+    names = {"proofs": "eil101", "cp-sat": "eil101", "second": "eil101", "distances": "depot_50"}
+    options = ("--quick", "--only", "eil101,depot_50", "--patience", 0.1, "--out", tmp_path)
+    run = command("targets", *names, *options)
+    assert run.returncode == 0, run.stdout + run.stderr
+    for name, case in names.items():
+        assert f"\n| {case} |" in (tmp_path / f"{name}.md").read_text()
+        assert f"- `{name}` **" in run.stdout
+
+
+@needs_peers
+def test_the_papers_experiment_draws_its_three_plots(data, tmp_path):
+    run = command("paper", "--quick", "--out", tmp_path)
+    assert run.returncode == 0, run.stdout + run.stderr
+    assert "| burma14 | 5 | 5 | 0.00 | 0.00 |" in run.stdout
+    assert len(list(tmp_path.glob("*.png"))) == 3
