@@ -1,5 +1,7 @@
 """The ``gamma-planner`` command. Importing it loads no numpy, so that ``--help`` is instant."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 
@@ -15,14 +17,23 @@ __all__ = ["main"]
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command with ``argv``, or the process's own arguments, and return its exit code."""
+    if argv is None:
+        argv = sys.argv[1:]
+        _collect_less()
     with Console() as console, Worker(console) as worker:
         try:
-            code = _run(sys.argv[1:] if argv is None else argv, console, worker)
+            code = _run(argv, console, worker)
         except Exception as error:
             code = worker.interruption or _explain(error, console)
         if worker.interruption:
             console.note("interrupted")
         return int(worker.interruption or console.failure or code)
+
+
+def _collect_less() -> None:
+    """Collecting garbage among the objects of numba and scipy takes a third of a short run."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def _run(argv: Sequence[str], console: Console, worker: Worker) -> int:
