@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .chance import pick, uniform
+from ..compiled import bare, inlined, inner
+from .chance import uniform
 from .cycles import NONE, Cycles, Site, undo
 from .layout import ROOT
-from .lean import entry, inner
 from .recreate import Offers, Taste, place_job, place_run, strain
 from .ruin import MOST_LOOSE, any_stop, cut_strings, lift_run, stop_near
 
 _RUN_CHANCE = 0.2
+_SECOND_RUN = 0.67
 _USUAL_RUN = 100
 """Longer runs are allowed so seldom that a step takes the same time at every size."""
 
@@ -41,23 +42,19 @@ class Bench(NamedTuple):
         self.best_rank[:] = np.iinfo(np.int64).max
 
 
-@entry
+@bare
 def anneal(
     site: Site,
     cycles: Cycles,
     bench: Bench,
     taste: Taste,
     temperature: float,
-    ceiling: float,
     steps: int,
 ) -> None:
-    """Take this many steps at one temperature.
-
-    The score presses on the routes above ``ceiling``; if that is negative, on the longest ones.
-    """
+    """Take this many steps at one temperature."""
     _keep_if_best(cycles, bench, taste)
     for _ in range(steps):
-        level = ceiling if ceiling >= 0 else _longest(cycles) - taste.softness
+        level = _longest(cycles) - taste.softness
         limit = _score(cycles, taste, level) - temperature * math.log(uniform(bench.dice))
         if _rework(site, cycles, bench, taste, level) and _score(cycles, taste, level) <= limit:
             cycles.entries[0] = 0
@@ -66,7 +63,7 @@ def anneal(
             undo(site, cycles)
 
 
-@inner
+@inlined
 def _rework(site: Site, cycles: Cycles, bench: Bench, taste: Taste, level: float) -> bool:
     """Ruin and recreate the routes around one stop; false if something found no place."""
     dice = bench.dice
@@ -82,7 +79,7 @@ def _rework(site: Site, cycles: Cycles, bench: Bench, taste: Taste, level: float
     return True
 
 
-@inner
+@inlined
 def _move_runs(
     site: Site, cycles: Cycles, bench: Bench, taste: Taste, level: float, centre: int
 ) -> bool:
@@ -93,7 +90,7 @@ def _move_runs(
     dice, robot = bench.dice, cycles.robot[centre]
     most = min(cycles.visited[ROOT], int(_USUAL_RUN / uniform(dice)))
     first = lift_run(site, cycles, dice, centre, most, bench.runs[0])
-    other = stop_near(site, cycles, dice, centre, robot) if pick(dice, 3) else NONE
+    other = stop_near(site, cycles, dice, centre, robot) if uniform(dice) < _SECOND_RUN else NONE
     second = 0 if other == NONE else lift_run(site, cycles, dice, other, most, bench.runs[1])
     # Last out, first in: the second run may be the rest of a cluster that the first came from.
     for run in (bench.runs[1, :second], bench.runs[0, :first]):

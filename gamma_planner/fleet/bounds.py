@@ -3,14 +3,36 @@
 import numpy as np
 
 from ..budget import Budget
-from .layout import Layout
-
-_FAR = 2**62
+from ..tour.problem import Terminals
+from ..tour.single import tour_bound
+from .layout import FAR, Layout
 
 
 def quick_bound(layout: Layout, budget: Budget) -> int:
     """The greater of the ways into each job, and the longest detour that one job forces."""
     return max(share(layout, _arrivals(layout, budget)), _farthest_job(layout, budget))
+
+
+def tree_bound(layout: Layout, budget: Budget) -> int:
+    """Held and Karp's bound on all the routes joined into one tour.
+
+    A job is one vertex, as near to everything as its nearest stop. Each robot adds a depot, as near
+    as the nearest terminal, and each free end a vertex that is near to all.
+    """
+    problem, robots = layout.problem, layout.problem.robots
+    places = [*[layout.terminals] * (len(robots) * layout.anchored), *layout.jobs]
+    weights = problem.weights[np.ix_(*[[ways[0] for ways in places]] * 2)]
+    members = [vertex for ways in places for vertex in ways]
+    firsts = np.cumsum([0, *map(len, places[:-1])])
+    for index, ways in enumerate(places):
+        if len(ways) > 1:
+            weights[index] = np.minimum.reduceat(problem.weights[ways, :].min(0)[members], firsts)
+            weights[:, index] = np.minimum.reduceat(
+                problem.weights[:, ways].min(1)[members], firsts
+            )
+    if free_ends := sum(r.end is None for r in robots) * layout.anchored:
+        weights = np.pad(weights, (0, free_ends))
+    return share(layout, tour_bound(weights, Terminals(0, 0), budget))
 
 
 def share(layout: Layout, total: int) -> int:
@@ -23,14 +45,14 @@ def _arrivals(layout: Layout, budget: Budget) -> int:
     weights, job = layout.problem.weights, layout.job
     if len(layout.jobs) < 2:
         return 0
-    shortest = np.full(len(job), _FAR)
+    shortest = np.full(len(job), FAR)
     for first in range(0, len(job), 256):
         if first and budget.spent:
             return 0
         rows = slice(first, first + 256)
-        ways_in = weights[rows].min(axis=0, where=job[rows, None] != job, initial=_FAR)
+        ways_in = weights[rows].min(axis=0, where=job[rows, None] != job, initial=FAR)
         np.minimum(shortest, ways_in, out=shortest)
-    return int(_least_by_job(layout, shortest).sum())
+    return int(layout.least_by_job(shortest).sum())
 
 
 def _farthest_job(layout: Layout, budget: Budget) -> int:
@@ -47,27 +69,20 @@ def _farthest_job(layout: Layout, budget: Budget) -> int:
                 _settled(problem.weights.T, home, budget),
             )
         idle.append(int(home[ends.start]))
-        through.append(np.where(layout.allowed[robot], out + home, _FAR))
+        through.append(np.where(layout.allowed[robot], out + home, FAR))
     if layout.balanced:
-        return max(*idle, int(_least_by_job(layout, np.min(through, axis=0)).max(initial=0)))
+        return max(*idle, int(layout.least_by_job(np.min(through, axis=0)).max(initial=0)))
     detours = (np.array(through) - np.array(idle)[:, None]).min(axis=0)
-    return sum(idle) + int(_least_by_job(layout, detours).max(initial=0))
+    return sum(idle) + int(layout.least_by_job(detours).max(initial=0))
 
 
 def _settled(weights: np.ndarray, direct: np.ndarray, budget: Budget) -> np.ndarray:
     """Dijkstra's distances from a place with these ``direct`` ones; or less, if the budget ends."""
     distances, waiting = direct.copy(), np.ones(len(direct), bool)
     while waiting.any() and distances.any():
-        nearest = np.where(waiting, distances, _FAR).argmin()
+        nearest = np.where(waiting, distances, FAR).argmin()
         if budget.spent:
             return np.minimum(distances, distances[nearest])
         waiting[nearest] = False
         np.minimum(distances, distances[nearest] + weights[nearest], out=distances)
     return distances
-
-
-def _least_by_job(layout: Layout, values: np.ndarray) -> np.ndarray:
-    least = np.full(len(layout.jobs), _FAR)
-    stops = layout.job >= 0
-    np.minimum.at(least, layout.job[stops], values[stops])
-    return least

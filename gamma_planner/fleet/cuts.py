@@ -41,17 +41,26 @@ class _Support:
             visits = visits * (network.visit_layer == layer)
         self._tail, self._head, self._value = network.tail[arcs], network.head[arcs], values[arcs]
         self._visited = np.bincount(network.visit_stop, visits, network.nodes)
+        unused = np.flatnonzero((network.job >= 0) & (self._visited <= 1e-6))
+        used = np.union1d(self._tail, self._head)
+        used = used[used < len(network.layout.job)]
+        self._stand_in = np.arange(network.nodes)
+        weights = network.layout.problem.weights
+        self._stand_in[unused] = used[weights[np.ix_(unused, used)].argmin(axis=1)]
 
     def cuts(self, budget: Budget) -> list[Border]:
         """The parts that hang loose, or else the narrowest necks."""
         jobs = self._network.layout.jobs
         roots = [NO_JOB]
         if not self._network.layout.anchored:
-            roots = list(range(0, len(jobs), -(-len(jobs) // _ROOT_JOBS)))
-        cuts = [cut for part in self._parts() if (cut := self._cut(part, roots[0]))]
-        for root in roots:
-            cuts = cuts or list(self._necks(root, budget))
-        return cuts
+            # The first root differs from one solution to the next.
+            spread = range(0, len(jobs), -(-len(jobs) // _ROOT_JOBS))
+            roots = [(root + len(self._tail)) % len(jobs) for root in spread]
+        cuts = [cut for part in self._parts() if (cut := self._cut(part))]
+        for turn, root in enumerate(roots):
+            if not cuts or (turn == 0 and self._network.layout.problem.groups):
+                cuts += self._necks(root, budget)
+        return list({(cut.inside.tobytes(), cut.job): cut for cut in cuts}.values())
 
     def _labels(self, least: float) -> np.ndarray:
         """The connected parts, by the arcs that are driven at least this much."""
@@ -64,15 +73,25 @@ class _Support:
         for label in np.setdiff1d(labels[self._visited > 1e-6], labels[self._network.job < 0]):
             yield labels == label
 
-    def _cut(self, inside: np.ndarray, root: int) -> Border | None:
-        """The cut of this set for the job that is done most inside it, if that is broken."""
-        jobs = len(self._network.layout.jobs)
-        done = np.bincount(self._network.job[inside], self._visited[inside], jobs)
-        excused = 0.0 if root == NO_JOB else done[root]
+    def _cut(self, inside: np.ndarray) -> Border | None:
+        """The cut of this set for the job that is done most inside it, if that is broken.
+
+        Stops that are not visited go with their nearest visited one. Otherwise the next solution
+        would slip past the cut by a stop next door.
+        """
+        network = self._network
+        inside = inside[self._stand_in] & (network.job >= 0)
+        done = np.bincount(network.job[inside], self._visited[inside], len(network.layout.jobs))
+        job, other_job, excused = int(done.argmax()), NO_JOB, 0.0
+        if not network.layout.anchored:
+            other_job = int(
+                np.argmin(done + 1e-6 * np.bincount(network.job[inside], None, len(done)))
+            )
+            excused = done[other_job]
         crossing = self._value[inside[self._tail] != inside[self._head]].sum()
-        if crossing > 2 * (done.max() - excused) - _LEAST_BREACH:
+        if crossing > 2 * (done[job] - excused) - _LEAST_BREACH:
             return None
-        return Border(inside, self._layer, int(done.argmax()), root)
+        return Border(inside, self._layer, job, other_job)
 
     def _necks(self, root: int, budget: Budget) -> Iterator[Border]:
         """For each job, the least cut between its stops and the terminals or the ``root`` job."""
@@ -100,10 +119,10 @@ class _Support:
                 settled |= chain == chain[ways[0]]
             flow = maximum_flow(graph, size + 1 + job, size)
             if flow.flow_value < (2 * self._visited[ways].sum() - _LEAST_BREACH) * _UNIT:
-                reached = breadth_first_order(graph - flow.flow > 0, size + 1 + job)[0]
+                used = flow.flow if hasattr(flow, "flow") else flow.residual  # scipy 1.8's name
+                reached = breadth_first_order(graph - used > 0, size + 1 + job)[0]
                 inside = np.zeros(size, bool)
                 inside[reached[reached < size]] = True
-                inside &= network.job >= 0
-                if cut := self._cut(inside, root):
+                if cut := self._cut(inside):
                     settled |= inside & (len(ways) == 1)
                     yield cut

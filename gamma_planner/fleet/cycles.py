@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..compiled import bare, inner
 from .layout import ROOT, Layout, Routes
-from .lean import entry, inner
 
 NONE = -1
 
@@ -168,7 +168,7 @@ def undo(site: Site, cycles: Cycles) -> None:
     cycles.entries[0] = 0
 
 
-@entry
+@bare
 def _lay(site: Site, cycles: Cycles, route: np.ndarray, robot: int) -> None:
     for index in range(len(route)):
         _link(site, cycles, route[index], route[index - 1] if index else NONE, robot)

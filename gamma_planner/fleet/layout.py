@@ -11,6 +11,9 @@ from ..tour.problem import Problem, VertexSet
 Routes = tuple[VertexSet, ...]
 """One route a robot, as in ``Outcome``."""
 
+FAR = 2**62
+"""Longer than any route."""
+
 ROOT = 0
 """The number of the cluster that holds every vertex."""
 
@@ -73,6 +76,12 @@ class Layout:
         return self.problem.robots[0].start is not None
 
     @property
+    def terminals(self) -> VertexSet:
+        """Every robot's start and fixed end."""
+        robots = self.problem.robots
+        return tuple(sorted({v for r in robots for v in (r.start, r.end) if v is not None}))
+
+    @property
     def outermost(self) -> list[VertexSet]:
         """The clusters that lie in no other."""
         return [self.clusters[index] for index in np.flatnonzero(self.parent == ROOT)]
@@ -88,6 +97,12 @@ class Layout:
         first = () if ends.start is None else (ends.start,)
         last = () if ends.end is None or ends.closed else (ends.end,)
         return (*first, *stops, *last)
+
+    def least_by_job(self, values: np.ndarray) -> np.ndarray:
+        """For each job, the least of its vertices' ``values``."""
+        least, stops = np.full(len(self.jobs), FAR), self.job >= 0
+        np.minimum.at(least, self.job[stops], values[stops])
+        return least
 
     def way_home(self, robot: int) -> np.ndarray:
         """The length from each vertex to a robot's end; zero where the end is free."""

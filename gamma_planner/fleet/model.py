@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import compress
 
 import numpy as np
 from scipy.sparse import vstack
@@ -17,6 +18,7 @@ from .network import Border, Network
 _FIRST_ARCS = 6
 """Of each node's arcs in a layer, this many short ones are columns from the start."""
 _MOST_ROUNDS = 400
+_IDLE_ROUNDS = 5
 
 
 class Model:
@@ -29,6 +31,8 @@ class Model:
     def __init__(self, network: Network, routes: Routes) -> None:
         self.network, self.bound = network, 0
         self._borders: list[Border] = []
+        self._idle = np.zeros(0)
+        """For how many rounds each border has been slack."""
         self._floor = np.zeros(network.arcs)
         """The least cost of any solution that drives each arc."""
         self._taken = np.ones(len(network.cost), bool)
@@ -51,6 +55,7 @@ class Model:
             rows = self.network.crossings(borders, self._columns[order])[:, np.argsort(order)]
             self._relaxation.add_rows(rows, *_sides(borders))
             self._borders += borders
+            self._idle = np.append(self._idle, np.zeros(len(borders)))
 
     def tighten(self, goal: int, budget: Budget, on_round: Callable[[], None]) -> None:
         """Raise ``bound`` until it reaches ``goal``, or nothing more helps, or the budget ends."""
@@ -74,6 +79,7 @@ class Model:
             wanted = wanted[reduced[wanted] < -slack]
             if not cuts and not len(wanted):
                 return
+            self._retire(solution.values)
             self._take(np.sort(wanted[np.argsort(reduced[wanted], kind="stable")[: network.nodes]]))
             self.add(cuts)
 
@@ -96,6 +102,17 @@ class Model:
             high=network.high[columns],
             integer=np.isfinite(network.high[columns]),
         )
+
+    def _retire(self, values: np.ndarray) -> None:
+        """Drop the cuts that have been slack for a few rounds: they slow every solver down."""
+        plain = len(self.network.row_low)
+        rows = self._relaxation.matrix[plain:] @ values
+        slack = (rows > 1e-3) & (self._relaxation.row_low[plain:] == 0)
+        self._idle = (self._idle + 1) * slack
+        keep = self._idle < _IDLE_ROUNDS
+        if not keep.all():
+            self._relaxation.keep_rows(np.append(np.ones(plain, bool), keep))
+            self._borders, self._idle = list(compress(self._borders, keep)), self._idle[keep]
 
     def _take(self, arcs: np.ndarray) -> None:
         if len(arcs):

@@ -4,26 +4,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..compiled import inner
 from .chance import uniform
 from .cycles import NONE, Cycles, Site, arc, common_cluster, holds, insert
 from .layout import ROOT
-from .lean import inner
 
 _NO_OFFER = 2**62
+_BREADTH = 8
+"""Gaps are tried beside this many of the nearest visited vertices."""
+_BLINK = 0.01
+"""The chance that a gap is overlooked."""
 
 
 class Taste(NamedTuple):
-    """How insertions are chosen, and how routes are scored: see ``strain``.
-
-    Gaps are tried beside the ``breadth`` nearest visited vertices, and each is overlooked with
-    probability ``blink``.
-    """
+    """How routes are scored: see ``strain``."""
 
     thrift: float
     softness: float
     steepness: float
-    breadth: int
-    blink: float
 
 
 class Offers(NamedTuple):
@@ -79,7 +77,7 @@ def place_job(
                 insert(site, cycles, vertex, cycles.head[0], cycles.visited[ROOT])
                 return True
             continue
-        _collect(site, cycles, offers, dice, taste, vertex, vertex, site.weights[vertex, vertex])
+        _collect(site, cycles, offers, dice, vertex, vertex, site.weights[vertex, vertex])
     robot = _best_robot(cycles, offers, taste, level)
     if robot != NONE:
         insert(site, cycles, offers.first[robot], offers.gap[robot], robot)
@@ -97,7 +95,7 @@ def place_run(
     run: np.ndarray,
 ) -> bool:
     """Visit ``run`` in one piece, forwards or backwards, in its best gap; false if none."""
-    forwards = backwards = 0
+    forwards = backwards = site.weights[0, 0]  # zero; a literal would compile _collect twice
     for index in range(1, len(run)):
         forwards += site.weights[run[index - 1], run[index]]
         backwards += site.weights[run[index], run[index - 1]]
@@ -106,8 +104,8 @@ def place_run(
         offers.may[robot] = True
         for vertex in run:
             offers.may[robot] &= site.allowed[robot, vertex]
-    _collect(site, cycles, offers, dice, taste, run[0], run[-1], forwards)
-    _collect(site, cycles, offers, dice, taste, run[-1], run[0], backwards)
+    _collect(site, cycles, offers, dice, run[0], run[-1], forwards)
+    _collect(site, cycles, offers, dice, run[-1], run[0], backwards)
     robot = _best_robot(cycles, offers, taste, level)
     if robot == NONE:
         return False
@@ -137,7 +135,6 @@ def _collect(
     cycles: Cycles,
     offers: Offers,
     dice: np.ndarray,
-    taste: Taste,
     first: int,
     last: int,
     inside: int,
@@ -154,33 +151,33 @@ def _collect(
     for robot in range(len(site.start)):
         if site.start[robot] != NONE:
             end = site.start[robot] if site.end[robot] == NONE else site.end[robot]
-            _offer(site, cycles, offers, dice, taste, run, site.start[robot])
-            _offer(site, cycles, offers, dice, taste, run, cycles.before[end])
+            _offer(site, cycles, offers, dice, run, site.start[robot])
+            _offer(site, cycles, offers, dice, run, cycles.before[end])
 
-    wanted = taste.breadth
+    wanted = _BREADTH
     if cycles.visited[host] > 2 * wanted:
         for index in range(site.near.shape[1]):
             other = site.near[first, index]
             if cycles.robot[other] != NONE:
-                _offer(site, cycles, offers, dice, taste, run, other)
-                _offer(site, cycles, offers, dice, taste, run, cycles.before[other])
+                _offer(site, cycles, offers, dice, run, other)
+                _offer(site, cycles, offers, dice, run, cycles.before[other])
                 wanted -= 1
                 if wanted == 0:
                     break
-        if 2 * wanted < taste.breadth and _any_offer(offers):
+        if 2 * wanted < _BREADTH and _any_offer(offers):
             return True
 
     if host == ROOT:
         for other in cycles.chosen:
             if other != NONE:
-                _offer(site, cycles, offers, dice, taste, run, other)
+                _offer(site, cycles, offers, dice, run, other)
     else:
         for index in range(site.leaf_start[host], site.leaf_start[site.last_inside[host] + 1]):
             other = site.by_leaf[index]
             if cycles.robot[other] != NONE:
-                _offer(site, cycles, offers, dice, taste, run, other)
+                _offer(site, cycles, offers, dice, run, other)
                 if not holds(site, host, cycles.before[other]):
-                    _offer(site, cycles, offers, dice, taste, run, cycles.before[other])
+                    _offer(site, cycles, offers, dice, run, cycles.before[other])
     return _any_offer(offers)
 
 
@@ -198,7 +195,6 @@ def _offer(
     cycles: Cycles,
     offers: Offers,
     dice: np.ndarray,
-    taste: Taste,
     run: tuple[int, int, int, int],
     a: int,
 ) -> None:
@@ -210,7 +206,7 @@ def _offer(
         added < offers.added[robot]
         and offers.may[robot]
         and _fits(site, cycles, first, host, a)
-        and uniform(dice) > taste.blink
+        and uniform(dice) > _BLINK
     ):
         offers.added[robot], offers.gap[robot], offers.first[robot] = added, a, first
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ..compiled import inner
 from .chance import pick, uniform
 from .cycles import NONE, Cycles, Site, common_cluster, holds, remove
 from .layout import ROOT
-from .lean import inner
 
 _MOST_STRINGS = 4
 _LONGEST_STRING = 10
@@ -48,7 +48,7 @@ def cut_strings(
 
     Writes their jobs to ``loose`` in random order, and returns how many there are.
     """
-    count, vertex, robot = 0, centre, NONE
+    count, vertex, robot = 0, centre, cycles.robot[centre]
     longest = 1 + pick(dice, _LONGEST_STRING)
     for string in range(1 + pick(dice, _MOST_STRINGS)):
         if string:

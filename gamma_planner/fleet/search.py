@@ -1,6 +1,8 @@
 """The search for short routes: rounds of annealing, run a slice at a time."""
 
+import itertools
 import math
+import time
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,16 +10,27 @@ import numpy as np
 from ..budget import Budget
 from ..compiled import COMPILED
 from .anneal import Bench, anneal
+from .carving import Carver
 from .chance import dice_for
 from .cycles import Cycles, Site, read_routes
 from .layout import Layout, Routes
+from .polishing import polished
 from .recreate import Taste
 
 _NEIGHBOURS = 64
-_SLICE = 200 if COMPILED else 2
+_SLICE = 200 if COMPILED else 4
 """Steps between two looks at the clock."""
+_OPENING_ROUNDS = 4 if COMPILED else 1
+_OPENING_STEPS = 20_000 if COMPILED else 200
+"""The most steps in each round of the opening."""
+_MOST_OPENING_JOBS = 600
+"""With more, a round that short would only spoil the polished routes."""
+_GOLDEN = (math.sqrt(5) - 1) / 2
 
-P = dict(hot=1.0, cold=0.03, thrift=0.3, soft=3.0, steep=2.0, breadth=6, ceil=-1, per=1500)
+# Temperatures are in legs: the mean distance from one stop to the next.
+_HOT, _WARM, _COLD = 12.0, 1.5, 0.03
+_HEAT_FOR_ALL = 3_000
+"""Heat times jobs. A larger problem has too few steps a job to recover from more."""
 
 
 def neighbours(weights: np.ndarray, budget: Budget) -> np.ndarray | None:
@@ -39,13 +52,19 @@ def neighbours(weights: np.ndarray, budget: Budget) -> np.ndarray | None:
 
 
 class Search:
-    """Holds the best ``routes`` so far, and looks for better ones."""
+    """Holds the best ``routes`` so far, and looks for better ones.
+
+    Its methods are generators that yield after each slice of work. Unless the budget hurries a
+    round, the seed alone decides what they find.
+    """
 
     def __init__(self, layout: Layout, near: np.ndarray, routes: Routes, seed: int) -> None:
         self.routes, self.rank = routes, layout.rank(routes)
-        self._layout = layout
+        self._layout, self._seed = layout, seed
         self._site = Site.of(layout, near)
         self._bench = Bench.of(self._site, dice_for(seed))
+        self._carver: Carver | None = None
+        self._carvings = 0
 
     def offer(self, routes: Routes) -> None:
         """Keep these routes if they are the best so far."""
@@ -53,33 +72,69 @@ class Search:
             self.routes, self.rank = routes, rank
 
     def opening(self, budget: Budget) -> Iterator[None]:
-        """A short first round."""
-        return self.cool(min(400 * len(self._layout.jobs), 60_000) if COMPILED else 300, budget)
+        """Good routes soon: most often the best, where there are few enough stops for a proof."""
+        jobs = len(self._layout.jobs)
+        if len(self._layout.problem.robots) > 1:
+            self._carver = Carver(self._layout, self.routes, self._seed, budget.share(0.5))
+            self.offer(self._fresh_routes(budget))
+            yield
+        self.offer(self._polished(self.routes, budget))
+        yield
+        for _ in range(_OPENING_ROUNDS if jobs <= _MOST_OPENING_JOBS else 0):
+            steps = min(2_000 + 200 * jobs, _OPENING_STEPS)
+            yield from self.cool(self._fresh_routes(budget), _HOT, steps, budget)
 
     def rounds(self, budget: Budget) -> Iterator[None]:
-        """Round after round, until the budget ends."""
-        while not budget.spent:
-            yield from self.cool(P["per"] * len(self._layout.jobs), budget)
-
-    def cool(self, steps: int, budget: Budget, heat: float = 1.0) -> Iterator[None]:
-        """One round from the best routes, which yields after each slice."""
-        layout, bench = self._layout, self._bench
-        cycles = Cycles.of(self._site, self.routes)
-        bench.forget()
-        leg = max(self.rank[1] / (len(layout.jobs) + 1), 1.0)
-        if layout.balanced:
-            taste = Taste(P["thrift"], P["soft"] * leg, P["steep"], P["breadth"], 0.01)
-        else:
-            taste = Taste(1.0, 1.0, 0.0, P["breadth"], 0.01)
-        hot, cold = heat * P["hot"] * leg, P["cold"] * leg
-        seconds = budget.remaining
-        for done in range(0, steps, _SLICE):
+        """Ever longer rounds until the budget ends: one from the best routes, then two afresh."""
+        jobs, seconds = len(self._layout.jobs), 0.0
+        for turn in itertools.count():
             if budget.spent:
                 return
+            began, steps = time.monotonic(), jobs * min(300 + 20 * turn, 3_000)
+            if turn % 3 == 0 or budget.remaining < 2 * seconds:
+                yield from self.cool(self.routes, _WARM, steps, budget)
+            else:
+                yield from self.cool(self._fresh_routes(budget), _HOT, steps, budget)
+            seconds = time.monotonic() - began
+
+    def cool(self, routes: Routes, heat: float, steps: int, budget: Budget) -> Iterator[None]:
+        """One round from ``routes``, cooled sooner than in ``steps`` if time would run out."""
+        layout, bench, seconds = self._layout, self._bench, budget.remaining
+        if not seconds:
+            return
+        cycles = Cycles.of(self._site, routes)
+        bench.forget()
+        leg = max(self.rank[1] / (len(layout.jobs) + 1), 1.0)
+        hot = min(heat, _HEAT_FOR_ALL / len(layout.jobs))
+        for done in range(0, steps, _SLICE):
             late = 1 - 1.1 * budget.remaining / seconds if seconds < math.inf else 0.0
-            temperature = hot * (cold / hot) ** max(done / steps, late)
-            ceiling = -1.0 if P["ceil"] < 0 else max(0.0, bench.best_rank[0] - P["ceil"] * leg)
-            anneal(self._site, cycles, bench, taste, temperature, ceiling, _SLICE)
+            temperature = leg * hot * (_COLD / hot) ** max(done / steps, late)
+            anneal(self._site, cycles, bench, self._taste(leg, temperature), temperature, _SLICE)
             if tuple(bench.best_rank.tolist()) < self.rank:
                 self.offer(read_routes(bench.best_after, bench.best_head))
             yield
+            if budget.spent:
+                return
+        self.offer(self._polished(read_routes(bench.best_after, bench.best_head), budget))
+        yield
+
+    def _taste(self, leg: float, temperature: float) -> Taste:
+        """While it is hot, the makespan is seen softly, so that work can change hands."""
+        if self._layout.balanced:
+            return Taste(thrift=0.1, softness=leg + 10 * temperature, steepness=1.0)
+        return Taste(thrift=1.0, softness=1.0, steepness=0.0)
+
+    def _fresh_routes(self, budget: Budget) -> Routes:
+        """For the makespan, the best of a few new ways to share the stops out."""
+        if self._carver is None or budget.spent or (self._carvings and not self._layout.balanced):
+            return self.routes
+        tries = range(self._carvings, self._carvings + (3 if self._carvings else 8))
+        self._carvings = tries.stop
+        in_time = (turn for turn in tries if turn == tries.start or not budget.spent)
+        return min(
+            (self._carver.routes(turn * _GOLDEN % 1) for turn in in_time), key=self._layout.rank
+        )
+
+    def _polished(self, routes: Routes, budget: Budget) -> Routes:
+        robots = zip(routes, self._layout.problem.robots, strict=True)
+        return tuple(polished(self._layout, *pair, self._seed, budget) for pair in robots)

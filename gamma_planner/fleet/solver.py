@@ -13,16 +13,20 @@ from ..tour.problem import Outcome, Problem, Report, Terminals
 from ..tour.program import SolverError
 from ..tour.pulp_solver import IntegerSolver
 from . import subsets
-from .bounds import quick_bound, share
+from .bounds import quick_bound, share, tree_bound
 from .greedy import first_routes
 from .layout import Layout, Routes
 from .model import Model
 from .network import Network
+from .polishing import time_for_tour
 from .proof import prove
 from .search import Search, neighbours
+from .skeleton import skeleton_bounds
 
 _REPORT_SECONDS = 0.1
-_MOST_RELAXED_STOPS = 600
+_MOST_RELAXED_STOPS = 400
+_MOST_RELAXED_ALTERNATIVES = 1_200
+"""With groups the tree bound is weak, so a linear program is worth its time for longer."""
 _MOST_PROVEN_VISITS = 600
 """Stops times robots, above which no proof is tried."""
 _MOST_BALANCED_VISITS = 120
@@ -41,7 +45,8 @@ def warm_up() -> None:
         budget = Budget.of(math.inf)
         near = neighbours(layout.problem.weights, budget)
         assert near is not None
-        next(Search(layout, near, first_routes(layout), 0).cool(1, budget))
+        routes = first_routes(layout)
+        next(Search(layout, near, routes, 0).cool(routes, 1.0, 1, budget))
 
 
 class _Solve:
@@ -101,6 +106,7 @@ class _Solve:
         for layout in dict.fromkeys((self._clustered, self._asked)):
             search = Search(layout, near, self._routes, self._settings.seed)
             self._follow(search, search.opening(self._budget.share(0.4)))
+        self._bound_without_programs()
         rounds = search.rounds(self._budget)
         if model := self._relax():
             self._prove(model, search, rounds)
@@ -113,11 +119,19 @@ class _Solve:
         if self._cost > self._asked_bound:
             self._keep(search.routes)
 
+    def _bound_without_programs(self) -> None:
+        if not self._done and self._bare.balanced and self._problem.metric:
+            for bound in skeleton_bounds(self._bare, self._cost, self._budget.share(0.3)):
+                self._raise_bound(bound)
+        if not self._done and time_for_tour(len(self._bare.job), self._budget.share(0.3)):
+            self._raise_bound(tree_bound(self._bare, self._budget.share(0.15)))
+
     def _relax(self) -> Model | None:
         """Raise the bounds by linear programs. Returns the exact model, if it is worth solving."""
         bare, robots = self._bare, range(len(self._problem.robots))
         stops = len(bare.job)
-        if self._done or stops > _MOST_RELAXED_STOPS:
+        most = _MOST_RELAXED_ALTERNATIVES if self._problem.groups else _MOST_RELAXED_STOPS
+        if self._done or stops > most:
             return None
         provable = stops * len(robots) <= (
             _MOST_BALANCED_VISITS if bare.balanced else _MOST_PROVEN_VISITS

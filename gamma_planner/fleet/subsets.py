@@ -13,8 +13,8 @@ from ..budget import Budget
 from .layout import Layout, Routes
 
 _MOST_STOPS = 17
-_MOST_WORK = 2e8
-"""Array elements to visit: under a second."""
+MOST_WORK = 2e8
+"""Under a second."""
 _LOW_BITS = 8
 """The ways to split this many stops between two robots are listed, and tried at once."""
 
@@ -29,7 +29,12 @@ def few_enough(layout: Layout) -> bool:
     if stops > _MOST_STOPS:
         return False
     tables = robots if layout.anchored else min(map(len, layout.jobs))
-    return tables * stops**2 * 2**stops + 2 * max(robots - 2, 0) * 3**stops <= _MOST_WORK
+    return work(stops, robots, tables) <= MOST_WORK
+
+
+def work(stops: int, robots: int, tables: int) -> int:
+    """About how many array elements a solve visits, with a table for each possible start."""
+    return tables * stops**2 * 2**stops + 2 * max(robots - 2, 0) * 3**stops
 
 
 def best_routes(layout: Layout, budget: Budget) -> Routes | None:

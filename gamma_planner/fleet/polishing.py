@@ -1,0 +1,26 @@
+"""Lin and Kernighan's search on one route, where there is time to set it up."""
+
+from ..budget import Budget
+from ..tour.problem import Terminals, VertexSet
+from ..tour.single import polish
+from .layout import ROOT, Layout
+
+_SECONDS_A_PAIR = 5e-8
+"""Generously, what a solver of one tour takes for each pair of stops before it can be stopped."""
+
+
+def time_for_tour(stops: int, budget: Budget) -> bool:
+    """Whether a solver of one tour through this many stops would keep to the budget."""
+    return budget.remaining > _SECONDS_A_PAIR * stops**2
+
+
+def polished(
+    layout: Layout, route: VertexSet, ends: Terminals, seed: int, budget: Budget
+) -> VertexSet:
+    """The same stops in an order that is no longer, and keeps the layout's clusters."""
+    if not time_for_tour(len(route), budget):
+        return route
+    visited = set(route)
+    clusters = [c for c in layout.clusters[ROOT + 1 :] if not visited.isdisjoint(c)]
+    weights, kicks = layout.problem.weights, len(route)
+    return polish(weights, route, ends, clusters, kicks=kicks, seed=seed, budget=budget)

@@ -1,0 +1,65 @@
+"""A lower bound on the makespan from a few telling jobs, solved exactly.
+
+Where the triangle inequality holds, leaving jobs out makes no route longer. Sharing the total
+among the robots overlooks that several must drive to the same far corner; this bound does not.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..budget import Budget
+from ..tour.problem import Terminals
+from . import subsets
+from .layout import FAR, Layout, Routes
+
+_USUAL_WORK = subsets.MOST_WORK / 6
+_CLOSE = 0.95
+"""A bound this near to the goal is worth the rest of the work, which may well reach it."""
+
+
+def skeleton_bounds(layout: Layout, goal: int, budget: Budget) -> Iterator[int]:
+    """Rising bounds, for metric weights. Each adds the job that the last routes serve worst."""
+    robots = len(layout.problem.robots)
+    routes: Routes | None = tuple(layout.route(robot) for robot in range(robots))
+    sizes = np.array([len(ways) for ways in layout.jobs])
+    chosen = np.zeros(len(sizes), bool)
+    while routes:
+        yield (bound := layout.problem.cost(routes))
+        work = subsets.MOST_WORK if bound >= _CLOSE * goal else _USUAL_WORK
+        room = max(count for count in range(20) if subsets.work(count, robots, robots) <= work)
+        fitting = ~chosen & (sizes <= room - sizes[chosen].sum())
+        if bound >= goal or not fitting.any():
+            return
+        chosen[np.where(fitting, _lengths_with(layout, routes), -1).argmax()] = True
+        routes = _best_for(layout, np.flatnonzero(chosen).tolist(), budget)
+
+
+def _lengths_with(layout: Layout, routes: Routes) -> np.ndarray:
+    """For each job, the shortest that any of the routes becomes by taking it in."""
+    problem, lengths = layout.problem, []
+    for robot, route in enumerate(routes):
+        ends, home = problem.robots[robot], layout.way_home(robot)
+        tails = list(route if ends.closed or ends.end is None else route[:-1])
+        onward = np.vstack((problem.weights[tails[1:]], home))
+        detours = problem.weights[tails] + onward - onward[range(len(tails)), tails][:, None]
+        length = problem.route_length(robot, route) + detours.min(axis=0)
+        lengths.append(np.where(layout.allowed[robot], length, FAR))
+    return layout.least_by_job(np.min(lengths, axis=0))
+
+
+def _best_for(layout: Layout, jobs: list[int], budget: Budget) -> Routes | None:
+    """The best routes that do only these jobs; None if the budget ran out."""
+    problem = layout.problem
+    kept = sorted({*layout.terminals, *(vertex for job in jobs for vertex in layout.jobs[job])})
+    local: dict[int | None, int] = {vertex: index for index, vertex in enumerate(kept)}
+    part = replace(
+        problem,
+        weights=problem.weights[np.ix_(kept, kept)],
+        robots=tuple(Terminals(local[r.start], local.get(r.end)) for r in problem.robots),
+        groups=tuple(tuple(local[vertex] for vertex in layout.jobs[job]) for job in jobs),
+        reach=layout.allowed[:, kept],
+    )
+    routes = subsets.best_routes(Layout.of(part, ()), budget)
+    return routes and tuple(tuple(kept[vertex] for vertex in route) for route in routes)
