@@ -17,7 +17,7 @@ from gamma_planner.grid import FloorCache
 from gamma_planner.warmup import warm_up
 
 from . import machine
-from .cases import DATA, Case, MapCase
+from .cases import DATA, Case, MapCase, map_cases, other_cases, paper_cases
 from .timing import Run, route_lengths, timed
 
 SomeCase = TypeVar("SomeCase", bound=Case)
@@ -56,9 +56,12 @@ class Bench:
             parser.error(f"--core is {options.core}; it must be one of {cores}")
         if not 0 < options.patience < math.inf:
             parser.error(f"--patience is {options.patience}; it must be above 0")
+        only = frozenset(options.only.split(",")) - {""}
+        cases: list[Case] = [*paper_cases(), *other_cases(), *map_cases()]
+        if unknown := only - {case.name for case in cases}:
+            parser.error(f"--only names {', '.join(sorted(unknown))}, which the data does not have")
         machine.pin(cores[0] if options.core is None else options.core)
         prepare()
-        only = frozenset(options.only.split(",")) - {""}
         return cls(options.out, options.quick, only, options.patience)
 
     def pick(self, cases: Iterable[SomeCase]) -> list[SomeCase]:
