@@ -87,11 +87,17 @@ class Entry:
 def choose_fields(source: Source, headers: Iterable[tuple[int, str, Field]]) -> dict[str, int]:
     """For each role, the index of the surest of the (line, text, meaning) ``headers``."""
     rivals: dict[str, list[tuple[int, int, int, str, str]]] = {}
+    hint = None
     for index, (line, text, meaning) in enumerate(headers):
         if meaning.role:
             rivals.setdefault(meaning.role, []).append(
                 (meaning.rank, index, line, text, meaning.unit)
             )
+        elif meaning.hints_at_heading:
+            hint = (line, text)
+    if hint and "x" in rivals and not rivals.keys() & {"yaw", "orientation", "qz"}:
+        message = f"{shown(hint[1])} is not read; if it is the stop's heading, call it yaw"
+        source.warn("heading", hint[0], message)
     chosen = {}
     for role, found in rivals.items():
         if role in ("x", "y") and len(found) > 1:  # metres beside pixels are no puzzle

@@ -8,7 +8,7 @@ from .quantities import rough_number
 from .text import Source, shown
 from .tree import Node
 
-_TYPES = ("featurecollection", "feature", "geometrycollection", "multipoint")
+_GEOMETRIES = ("point", "multipoint", "geometrycollection")
 _EDGES = ("linestring", "multilinestring")
 _GEOGRAPHIC = re.compile(r"CRS:?84|\b4326\b", re.IGNORECASE)
 _BUILDING_IN_DEGREES = 0.02
@@ -16,7 +16,10 @@ _BUILDING_IN_DEGREES = 0.02
 
 def is_geojson(root: Node) -> bool:
     """Whether ``root`` is a GeoJSON object, or a list of features."""
-    return _type(root) in _TYPES or any(_type(item) == "feature" for item in root.items)
+    if _type(root) in _GEOMETRIES:
+        return bool(root.get("coordinates").items or root.get("geometries").items)
+    features = (node for node in (root, *root.items) if _type(node) == "feature")
+    return _type(root) == "featurecollection" or any(features)
 
 
 def read_geojson(source: Source, root: Node) -> list[Entry]:
@@ -48,7 +51,7 @@ def _type(node: Node) -> str:
 
 
 def _feature(source: Source, feature: Node) -> list[Entry]:
-    geometry = feature if _type(feature) in _TYPES[2:] else feature.get("geometry")
+    geometry = feature if _type(feature) in _GEOMETRIES else feature.get("geometry")
     values = scalar_fields(source, feature.get("properties"))
     identifier = Value(feature.line, feature.get("id").text)
     labels = (*(values.get(role) for role in ("name", "id")), identifier)

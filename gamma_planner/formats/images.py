@@ -27,10 +27,14 @@ _BLOCK_PIXELS = 2**18
 
 
 class Shades(NamedTuple):
-    """``grey`` (height, width), top row first, and where the image is not opaque, if anywhere."""
+    """``grey`` (height, width), top row first, and where the image is not opaque, if anywhere.
+
+    ``white`` is the file's own sample value for white.
+    """
 
     grey: np.ndarray
     translucent: np.ndarray | None
+    white: int = 255
 
 
 def read_image(path: Path) -> Shades:
@@ -108,7 +112,7 @@ def _palette_shades(image: Any) -> Shades:
     indices = np.asarray(image)
     swatch = image.crop((0, 0, 256, 1))
     swatch.frombytes(bytes(range(256)))
-    grey, translucent = _shades(np.asarray(swatch.convert("RGBA")), 255)
+    grey, translucent, _ = _shades(np.asarray(swatch.convert("RGBA")), 255)
     return Shades(grey[0][indices], None if translucent is None else translucent[0][indices])
 
 
@@ -133,4 +137,4 @@ def _shades(samples: np.ndarray, white: int, clear: Any = None) -> Shades:
         if channels >= 3:
             level = 0.299 * level + 0.587 * wide[block[..., 1]] + 0.114 * wide[block[..., 2]] + 0.5
         grey[row : row + step] = level.astype(np.uint16) // 257
-    return Shades(grey, translucent)
+    return Shades(grey, translucent, white)

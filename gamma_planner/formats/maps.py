@@ -174,9 +174,12 @@ def _cells(source: Source, keys: dict[str, Node], shading: _Shading) -> np.ndarr
             cause += f". Did you mean {shown(image.name)}?"
         raise source.error(line, cause)
     try:
-        grey, translucent = read_image(image)
+        grey, translucent, white = read_image(image)
     except InputError as error:
         raise type(error)(f"{source.where(line)}: {error}") from error
+    if white not in (255, 65535):
+        message = f"the image's maxval is {white}, which Nav2 may scale differently; 255 is safe"
+        source.warn("maxval", line, message)
     table = shading.table()
     cells = table[grey]
     if translucent is not None and shading.mode != "raw":

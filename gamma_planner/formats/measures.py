@@ -5,6 +5,7 @@ for the whole file.
 """
 
 import math
+import re
 
 from .entries import Entry, Value
 from .quantities import (
@@ -19,6 +20,10 @@ from .text import Source, shown
 
 _FULL_TURN = math.tau + 0.02  # 6.3 is still a rounded 2π
 _SHORT_UNITS = ("m", "cm", "mm", "km", "ft", "in", "rad", "deg")
+_WORD = "(?i)(?<![a-z])({})(?![a-z])"
+_OTHER_LENGTH = re.compile(_WORD.format("mm|cm|(milli|centi)met(er|re)s?|feet|inches|pixels?"))
+_DEGREES = re.compile(_WORD.format("deg|degrees?"))
+_PREAMBLE = 10_000
 _STATE_UNIT = "state the unit with --yaw-unit (yaw_unit), or in the file"
 
 
@@ -42,6 +47,10 @@ class Measures:
             if LENGTH_UNITS.get(unit, 1.0) != 1.0:
                 cause = f"only one of x and y is said to be in {unit}; give both their unit"
                 raise self._source.error(first.line, cause)
+        if first and not first.x.unit and not first.x.text[-1:].isalpha():
+            self._warn_if_mentioned(
+                _OTHER_LENGTH, "x and y are read as metres; give their unit in the header or key"
+            )
         return [(self._metres("x", one.x), self._metres("y", one.y)) for one in self._entries]
 
     def yaws(self, yaw_unit: str | None) -> list[float | None]:
@@ -69,6 +78,8 @@ class Measures:
         """Radians in the unit of bare ``yaws``: never radians in silence if beyond a full turn."""
         beyond = [at for at, yaw in yaws.items() if abs(yaw) > _FULL_TURN]
         if not beyond:
+            if any(yaws.values()):
+                self._warn_if_mentioned(_DEGREES, f"yaws are read as radians; {_STATE_UNIT}")
             return 1.0
         at = max(beyond, key=lambda at: abs(yaws[at]))
         line, widest = self._entries[at].line, yaws[at]
@@ -78,6 +89,14 @@ class Measures:
         message = f"yaw {widest:g} is too large for radians, so all yaws are read as degrees"
         self._source.warn("yaw", line, f"{message}; {_STATE_UNIT}")
         return DEGREE
+
+    def _warn_if_mentioned(self, unit: re.Pattern[str], instead: str) -> None:
+        """Warn if a title or a comment above the stops speaks of a ``unit`` that is not applied."""
+        above = self._source.text[:_PREAMBLE].split("\n")[: self._entries[0].line - 1]
+        for line, text in enumerate(above, 1):
+            is_header = self._separator and line == len(above) and not text.startswith("#")
+            if not is_header and (word := unit.search(text)):
+                self._source.warn(instead, line, f"this line speaks of {word[0]}, but {instead}")
 
     def _quaternion_yaws(self) -> dict[int, float]:
         parts = {

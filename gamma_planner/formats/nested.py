@@ -48,6 +48,9 @@ class _Search:
             return [self._stop(node, key)]
         else:
             entries = self._list(node) if node.items else self._mapping(node, key)
+            if key and not meaning.lists_stops and [len(one.items) for one in node.items] == [3, 3]:
+                message = f"{shown(key)} is read as two stops, not as a position and an orientation"
+                self._source.warn("pair", node.line, message)
         if meaning.lists_stops and meaning.unit:  # as in waypoints_mm
             for entry in entries:
                 entry.take_units({"unit": Value(node.line, meaning.unit)})

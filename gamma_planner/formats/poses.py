@@ -9,6 +9,7 @@ from .tree import Node
 from .vocabulary import NOT_POSE_WORDS, XYZ_WORDS, Field, field
 
 _NAME_THE_PARTS = "name its parts, as in {x: 1.0, y: 2.0, yaw: 0.5}"
+_GAP = re.compile("[ ,;]")
 _NO_KEY = Field("")
 
 
@@ -23,13 +24,13 @@ def is_pose(node: Node) -> bool:
     """Whether ``node`` was meant as one pose, be it a broken one."""
     if not node.entries:
         return bool(number_list(node))
-    roles = [(field(key).role, child) for key, child in node.entries.items()]
-    return any(
-        isinstance(child.value, str) and not number_list(child)
-        if role in ("x", "y")
-        else role == "pose" and is_pose(child)
-        for role, child in roles
-    )
+    for key, child in node.entries.items():
+        role = field(key).role
+        if role in ("x", "y") and isinstance(child.value, str) and not number_list(child):
+            return True
+        if role == "pose" and is_pose(child):
+            return True
+    return False
 
 
 def has_poses(node: Node) -> bool:
@@ -39,11 +40,16 @@ def has_poses(node: Node) -> bool:
 
 def number_list(node: Node) -> list[Node]:
     """The items of a flat list with a number in it, or of a text such as ``1.0 2.0``."""
-    if node.items:
-        flat = all(isinstance(item.value, str) for item in node.items)
-        return node.items if flat and any(is_number(item.text) for item in node.items) else []
-    text = node.text.strip("()[] ")
-    if len(text) > 400 or not re.search("[ ,;]", text) or is_number(text):
+    value = node.value
+    if isinstance(value, list):
+        if len(value) == 2 and [len(item.items) for item in value] == [3, 4]:
+            value = value[0].items + value[1].items  # a position and a quaternion
+        flat = all(isinstance(item.value, str) for item in value)
+        return value if flat and any(is_number(item.text) for item in value) else []
+    if isinstance(value, dict) or len(value) > 400 or not _GAP.search(value):
+        return []
+    text = value.strip("()[] ")
+    if not _GAP.search(text) or is_number(text):
         return []
     parts = re.split(r"\s*;\s*|,\s+|\s+" if re.search(r"[\s;]", text) else ",", text)
     return [Node(node.line, part) for part in parts] if all(map(is_number, parts)) else []

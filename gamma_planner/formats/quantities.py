@@ -28,7 +28,9 @@ LENGTH_UNITS = _spellings(
 ANGLE_UNITS = _spellings({"rad rads radian radians": 1.0, "deg degs degree degrees ° º": DEGREE})
 """Radians in each unit."""
 PIXEL_UNITS = ("px", "pixel", "pixels", "cell", "cells")
-UNITS = frozenset({*LENGTH_UNITS, *ANGLE_UNITS, *PIXEL_UNITS, "yd", "dm", "um", "gon", "mrad"})
+UNITS = frozenset(
+    {*LENGTH_UNITS, *ANGLE_UNITS, *PIXEL_UNITS, "yd", "dm", "um", "gon", "grad", "mrad"}
+)
 """The words that are known to be units, with some that are refused rather than converted."""
 
 _PLAIN = {0x2212: "-", 0x2013: "-", 0xA0: " ", 0x202F: " ", 0x2009: " ", 0x2019: "'"}
@@ -37,6 +39,8 @@ _QUANTITY = re.compile(
     r"(?P<digits>[-+]?[.,]?[0-9](?:[0-9.,]|[' ](?=[0-9]{3}(?![0-9])))*)"
     r"(?P<exponent>e[-+]?[0-9]+)? ?(?P<unit>[a-z°º]*)"
 )
+_DECIMAL = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
+_AMBIGUOUS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _UNGROUPED = re.compile(r"[-+]?[0-9]*(\.[0-9]*|,[0-9]+)?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?")
 _NOT_FINITE = re.compile(r"[-+]?\.?(nan|inf|infinity)", re.IGNORECASE)
@@ -57,20 +61,21 @@ class Quantity(NamedTuple):
         >>> [split_quantity(text).mark for text in ("1,5", "1,250.5", "1.250.000", "1,250", "7")]
         [',', '.', ',', '', '']
         """
-        marks = re.findall("[.,]", self.digits)
-        if not marks or self.ambiguous:
+        point, comma = self.digits.rfind("."), self.digits.rfind(",")
+        if point == comma or self.ambiguous:
             return ""
-        if marks.count(marks[-1]) > 1:
-            return "," if marks[-1] == "." else "."
-        return marks[-1]
+        last, other = (".", ",") if point > comma else (",", ".")
+        return last if self.digits.count(last) == 1 else other
 
     @property
     def ambiguous(self) -> bool:
         """Whether its one mark could be a decimal mark or could set off thousands."""
-        return not self.exponent and bool(re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", self.digits))
+        return not self.exponent and bool(_AMBIGUOUS.fullmatch(self.digits))
 
     def value(self, decimal: str) -> float | None:
         """The number without its unit; None if it is not written with this decimal mark."""
+        if decimal == "." and _DECIMAL.fullmatch(self.digits):
+            return float(self.digits + self.exponent)
         if self.mark not in ("", decimal):
             return None
         digits = re.sub(f"[^-+0-9{decimal}]", "", self.digits).replace(",", ".")
@@ -81,6 +86,8 @@ def split_quantity(text: str) -> Quantity | None:
     """The parts of a number with an optional unit, or None for any other text."""
     if len(text) > _MAX_LENGTH:
         return None
+    if _DECIMAL.fullmatch(text):
+        return Quantity(text, "", "")
     match = _QUANTITY.fullmatch(text.translate(_PLAIN).strip().lower())
     if match is None:
         return None
@@ -93,7 +100,7 @@ def split_quantity(text: str) -> Quantity | None:
 
 def is_number(text: str) -> bool:
     """Whether ``text`` was meant as a number, be it one that is not finite."""
-    return bool(split_quantity(text) or _NOT_FINITE.fullmatch(text))
+    return bool(_DECIMAL.fullmatch(text) or split_quantity(text) or _NOT_FINITE.fullmatch(text))
 
 
 def rough_number(text: str) -> float:

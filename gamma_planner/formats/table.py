@@ -30,10 +30,13 @@ def read_table(source: Source) -> tuple[list[Entry], str]:
         if header := _find_header(top, separator):
             rows = (row for row in read_rows(source, separator) if row.line >= header.line)
             return _by_header(source, next(rows, header), rows), separator
-    for separator, top in tops.items():
-        data = [row for row in top if not row.comment]
-        if any(_has_point(row) for row in data):
-            return _by_order(source, _data(source, read_rows(source, separator))), separator
+    points = {
+        separator: sum(_has_point(row) for row in top if not row.comment)
+        for separator, top in tops.items()
+    }
+    separator = max(points, key=points.__getitem__)
+    if points[separator]:
+        return _by_order(source, _data(source, read_rows(source, separator))), separator
     first = next((row for top in tops.values() for row in top if not row.comment), None)
     raise source.error(
         first.line if first else None,
@@ -47,12 +50,15 @@ def _has_point(row: Row) -> bool:
 
 def _find_header(top: list[Row], separator: str) -> Row | None:
     """The last row that names x and y before the data; a comment only if no other row does."""
-    headers = []
+    headers: list[Row] = []
     for row in top:
+        if _has_point(row):  # data, even with cells that are ticked x or y
+            if headers and not row.comment:
+                break
+            if headers or not all(_is_whole(cell) for cell in row.cells if is_number(cell)):
+                continue
         if {"x", "y"} <= {field(cell).role for cell in row.cells if not cell.endswith(SEPARATORS)}:
             headers.append(row)
-        elif headers and not row.comment and _has_point(row):
-            break
     if separator == " ":  # a sentence may well speak of x and y
         widths = {len(row.cells) for row in top if not row.comment and _has_point(row)}
         headers = [row for row in headers if not widths or len(row.cells) <= max(widths)]
@@ -152,6 +158,8 @@ def _check_widths(source: Source, header: Row, rows: list[Row]) -> None:
                 f"this row has {row.width} cells and the header has {width}; name every "
                 "column, and put quotes round a name or number that holds the separator",
             )
+        if len(row.cells) > width:
+            source.warn("wide", row.line, "the cells beyond the header's columns are left out")
 
 
 def _name_column(columns: dict[str, int], fields: list[Field], rows: list[Row]) -> int | None:

@@ -106,8 +106,10 @@ def parse_json(source: Source) -> Node:
             builder.open(Node(line, {} if token == "{" else []))
         elif token in ("}", "]"):
             builder.close()
+        elif token[0] == '"':
+            builder.scalar(line, json.loads(token) if "\\" in token else token[1:-1], False)
         else:
-            builder.scalar(line, json.loads(token) if token[0] == '"' else token, token == "null")
+            builder.scalar(line, token, token == "null")
     return builder.root()
 
 
@@ -191,9 +193,10 @@ class _Builder:
 
     def _count(self, line: int, values: int, height: int) -> None:
         self._values += values
-        self._source.check_limit(line, self._values, MAX_VALUES, _VALUES)
         depth = len(self._stack) - 1 + height
-        self._source.check_limit(line, depth, MAX_DEPTH, _LEVELS)
+        if self._values > MAX_VALUES or depth > MAX_DEPTH:
+            self._source.check_limit(line, self._values, MAX_VALUES, _VALUES)
+            self._source.check_limit(line, depth, MAX_DEPTH, _LEVELS)
 
     def _add(self, node: Node, height: int) -> None:
         parent = self._stack[-1]

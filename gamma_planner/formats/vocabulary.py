@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from .quantities import UNITS
+from .quantities import ANGLE_UNITS, UNITS
 
 PLACE_WORDS = frozenset(
     {"stop", "waypoint", "wp", "goal", "target", "destination", "location", "place", "point"}
@@ -33,7 +33,9 @@ NOT_POSE_WORDS = frozenset(
 LAST_RANK = 99
 """The rank of a header such as ``customer_name``, which may or may not name the stop."""
 
-_FILLERS = POSE_WORDS | LIST_WORDS | {"map", "world", "global", "field", "stamped", "2d", "3d"}
+_FILLERS = POSE_WORDS | LIST_WORDS | {"map", "world", "global", "robot", "node"}
+_FILLERS |= {"field", "stamped", "2d", "3d"}
+_HEADING_WORDS = {"yaw", "theta", "heading", "direction", "bearing", "facing"}
 _QUATERNION_WORDS = ("q", "quat", "quaternion", "orientation", "orient", "ori", "rotation", "rot")
 _SPELLINGS = {
     "x": "x px posx xpos xcoord",
@@ -80,6 +82,11 @@ class Field(NamedTuple):
         return self.role == "name" and self.rank < 2
 
     @property
+    def hints_at_heading(self) -> bool:
+        """Whether it has no role, yet reads like a heading."""
+        return not self.role and (self.unit in ANGLE_UNITS or bool(_HEADING_WORDS & {*self.words}))
+
+    @property
     def lists_stops(self) -> bool:
         """Whether it is a key such as ``waypoints`` or ``delivery_locations``."""
         return bool(self.words) and self.words[-1] in LIST_WORDS
@@ -99,7 +106,9 @@ def _field(header: str) -> Field:
     core = "".join(word for word in words if word not in _FILLERS)
     if core in _MEANINGS:
         role, rank = _MEANINGS[core]
-        if role in ("name", "id") and not set(words[:-1]) <= POSE_WORDS:  # such as map_name
+        if role in ("name", "id") and not set(words[:-1]) <= POSE_WORDS | {
+            "node"
+        }:  # such as map_name
             return Field("", 0, unit, words)
         if role in ("x", "y"):  # x beside map_x is in doubt; beside px it is not
             return Field(role, int(core[0] == "p" and len(core) == 2), unit, words)

@@ -32,12 +32,10 @@ def cells(folder, picture, **keys):
         pgm([GREYS]),
         pgm([GREYS]) + b"\n",
         b"P5\n# CREATOR: map_saver.cpp 0.050 m/pix\n3 1\n255\n" + bytes(GREYS),
-        b"P2\r\n# made by hand\r\n3\r\n1\r\n255\r\n0 205 # a remark\r\n254",
+        b"P2\r\n# a floor\r\n3\r\n1\r\n255\r\n0 205 # a remark\r\n254",
         b"P3 3 1 255 0 0 0 205 205 205 254 254 254\n",
         b"P6 3 1 255 " + bytes(np.repeat(GREYS, 3).tolist()),
         pgm([[0, 205 * 257, 65535]], 65535),
-        pgm([[0, 12, 15]], 15),
-        b"P2 3 1 1000 0 804 1000",
         png(GREYS, 0),
         png([0, 12, 15], 0, 4),
         png([0, 205 * 257, 65535], 0, 16),
@@ -80,6 +78,12 @@ def test_a_pixel_that_is_not_opaque_is_unknown(tmp_path, picture):
 @pytest.mark.parametrize("kind", ["JPEG", "PPM", "PNG", "BMP"])
 def test_black_and_white_images(tmp_path, kind):
     assert cells(tmp_path, saved([[0] * 8 + [255] * 8], kind, "1")) == [[100] * 8 + [0] * 8]
+
+
+@pytest.mark.parametrize("picture", [pgm([[0, 12, 15]], 15), b"P2 3 1 1000 0 804 1000"])
+def test_an_unusual_maxval_is_white_and_gets_a_warning(tmp_path, caplog, picture):
+    assert cells(tmp_path, picture) == [[100, -1, 0]]
+    assert "which Nav2 may scale differently" in caplog.text
 
 
 def test_grey_205_follows_the_file_with_a_warning(tmp_path, caplog):

@@ -28,6 +28,7 @@ def read(request, tmp_path, monkeypatch):
         "a: 1.5, -2\nb: (3 4)",
         "locations:\n  a: {x: 1.5, y: -2, label: Hall}\n  b: {X: '3', Y: 4e0, id: 9}",
         "a:\n  x: 1,5\n  y: -2\nb:\n  x: 3\n  y: 4",
+        "- {nodeId: a, nodePosition: {x: 1.5, y: -2, mapId: m}}\n- {nodeId: b, x: 3, y: 4}",
         "- [a, 1.5, -2]\n- [b, 3, 4]",
         "- a: [1.5, -2]\n- b: {x: 3, y: 4}",
         "- {id: a, position: [1.5, -2, 0]}\n- {id: 2, location: b, x: 3, y: 4}",
@@ -90,6 +91,7 @@ def test_names_stay_as_typed(read, names, pose, top):
         ("[1, 2, 0, 0, 0, 0.7, 0.7]", 90),
         ("[1, 2, 0, 0.7, 0, 0, -0.7]", -90),
         ("[1, 2, 0, 0, 0, 0, 1]", 0),
+        ("[[1, 2, 0], [0, 0, 0.7, 0.7]]", 90),
         ("{x: 1, y: 2, theta: !degrees 5}", 5),
         ("{x: 1, y: 2, yaw: 5, yaw_unit: degrees}", 5),
         ("{pose: [1, 2, 7], yaw_deg: 5}", 5),
@@ -112,6 +114,20 @@ def test_headings(read, caplog, pose, degrees):
 def test_the_panel_lists_w_first_even_where_the_numbers_do_not_show_it(read):
     (stop,) = read("waypoints:\n  waypoint0: {pose: [1, 2, 0], orientation: [0, 0, 0, 1]}")
     assert stop.yaw == pytest.approx(math.pi)
+
+
+def test_small_yaws_get_a_warning_if_a_comment_speaks_of_degrees(read, caplog):
+    assert read("# name: [x, y, yaw_degrees]\na: [1, 2, 5]")[0].yaw == 5
+    assert "line 1: this line speaks of degrees, but yaws are read as radians" in caplog.text
+
+
+def test_a_pair_of_triples_is_two_stops_with_a_warning(read, caplog):
+    assert len(read("a: [[1, 2, 0], [0, 0, 1.5]]")) == 2
+    assert "'a' is read as two stops" in caplog.text
+
+
+def test_the_third_number_of_a_geojson_point_is_no_yaw(read):
+    assert read('{"type": "Point", "coordinates": [1, 2, 3]}', "a.json") == [Stop("stop1", 1, 2)]
 
 
 def test_one_quaternion_settles_the_order_of_all(read):

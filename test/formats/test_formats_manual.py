@@ -1,0 +1,29 @@
+"""The examples and limits in the manual's page on formats."""
+
+import re
+from pathlib import Path
+
+from gamma_planner import limits
+from gamma_planner.formats import entries, read_map, read_stops, rows, table, tree
+from support.files import pgm, write
+
+PAGE = (Path(__file__).parents[2] / "docs/formats.md").read_text(encoding="utf-8")
+
+
+def test_the_examples_load(tmp_path, caplog):
+    write(tmp_path, "office.pgm", pgm([[0, 254]]))
+    sizes = []
+    for kind, text in re.findall(r"(?s)```(csv|yaml)\n(.*?)```", PAGE):
+        path = write(tmp_path, f"example.{kind}", text)
+        sizes.append(read_map(path).cells.size if "image:" in text else len(read_stops(path)))
+    assert sizes == [4, 2, 4, 2, 1]
+    assert not caplog.messages
+
+
+def test_the_limits_are_those_of_the_code():
+    stated = re.findall(r"(?<=[|;] )[\d,]+(?= \||;)", PAGE.partition("## Limits")[2])
+    assert [int(number.replace(",", "")) for number in stated] == [
+        *(limits.MAX_STOPS, entries.MAX_FILE_STOPS, limits.MAX_CELLS),
+        *(tree.MAX_VALUES, tree.MAX_DEPTH),
+        *(table.MAX_TABLE_CELLS, rows.MAX_LINES, rows.MAX_LINE),
+    ]
