@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
-from launch.actions import DeclareLaunchArgument, GroupAction, IncludeLaunchDescription
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import LaunchConfiguration
-from launch_ros.actions import Node, SetParameter
+from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from launch import LaunchDescription
@@ -25,10 +25,12 @@ def generate_launch_description() -> LaunchDescription:
         DeclareLaunchArgument(name, default_value=default, description=description)
         for name, default, description in arguments
     ]
-    catalogue = SetParameter("locations_file", str(SHARE / "config/office_desks.csv"))
     planner = IncludeLaunchDescription(
         PythonLaunchDescriptionSource(str(SHARE / "launch/planner.launch.py")),
-        launch_arguments=[("map", str(SHARE / "config/office.yaml"))],
+        launch_arguments=[
+            ("map", str(SHARE / "config/office.yaml")),
+            ("locations_file", str(SHARE / "config/office_desks.csv")),
+        ],
     )
     stops = Node(
         package="gamma_planner",
@@ -37,4 +39,4 @@ def generate_launch_description() -> LaunchDescription:
         parameters=[{"stops_file": ParameterValue(LaunchConfiguration("stops"), value_type=str)}],
         output="screen",
     )
-    return LaunchDescription([*declared, GroupAction([catalogue, planner]), stops])
+    return LaunchDescription([*declared, planner, stops])

@@ -23,6 +23,7 @@ def generate_launch_description() -> LaunchDescription:
         ("use_sim_time", "false", "Stamp plans with the time on /clock"),
         ("rviz", "false", "Also start RViz"),
         ("map", "", "A map's YAML file to publish, where no map server runs"),
+        ("locations_file", "", "A stop file as the catalogue, in place of that in params_file"),
     ]
     declared = [
         DeclareLaunchArgument(name, default_value=default, description=description)
@@ -43,7 +44,10 @@ def nodes(context: LaunchContext) -> list[Node]:
             package="gamma_planner",
             executable="planner",
             name="gamma_planner",
-            parameters=[str(params_file), clock],
+            parameters=[
+                str(params_file),
+                clock | given(context, "locations_file", "locations_file"),
+            ],
             remappings=OWN_TRANSFORMS,
             **shared,
         ),
@@ -57,10 +61,15 @@ def nodes(context: LaunchContext) -> list[Node]:
             **shared,
         ),
     ]
-    if LaunchConfiguration("map").perform(context):
-        file = {"map_file": ParameterValue(LaunchConfiguration("map"), value_type=str)}
+    if file := given(context, "map", "map_file"):
         publisher = Node(
             package="gamma_planner", executable="map_publisher", parameters=[file, clock], **shared
         )
         started.append(publisher)
     return started
+
+
+def given(context: LaunchContext, argument: str, parameter: str) -> dict[str, ParameterValue]:
+    """An argument as a text parameter, unless it is empty."""
+    value = LaunchConfiguration(argument)
+    return {parameter: ParameterValue(value, value_type=str)} if value.perform(context) else {}

@@ -17,10 +17,10 @@ home=$root/.setup/$GAMMA_PLANNER_ENV
 unset _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
 prepend() { export "$1=$2${!1:+:${!1}}"; }
-prepend PATH "$home/venv/bin"
+prepend PATH "$home/package/bin:$home/venv/bin"
 prepend PYTHONPATH "$root:$home/interfaces/python:$home/stand_in/python"
 prepend LD_LIBRARY_PATH "$home/interfaces/lib:$home/stand_in/lib"
-prepend AMENT_PREFIX_PATH "$home/interfaces:$home/venv"
+prepend AMENT_PREFIX_PATH "$home/package:$home/interfaces:$home/venv"
 prepend CMAKE_PREFIX_PATH "$home/venv"
 export NUMBA_CACHE_DIR=$home/kernels
 

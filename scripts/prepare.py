@@ -32,6 +32,7 @@ def wanted_stamps(tests: bool) -> "dict[str, str]":
     compiled = [text for text in contents("gamma_planner/**/*.py") if b".compiled import" in text]
     inputs = {
         "venv": [],
+        "package": contents("config/*", "launch/*", "libexec/*"),
         "interfaces": contents("gamma_planner_msgs/**"),
         "kernels": compiled + contents("gamma_planner/compiled.py", "gamma_planner/warmup.py"),
     }

@@ -70,7 +70,6 @@ def make_venv(home: Path) -> bool:
     run(log, venv / "bin/python", "-m", "pip", "install", "--no-compile", *packages)
     if recipe.wheels:
         repair_wheels(venv)
-    link_checkout(venv)
     return True
 
 
@@ -122,17 +121,21 @@ def repair_wheels(venv: Path) -> None:
         path.write_text(text)
 
 
-def link_checkout(venv: Path) -> None:
+def link_package(home: Path) -> bool:
     """Lay out what an install would, as links, so that edits take effect at once."""
+    # `ros2 launch` does not look inside a link to a folder, so each file has its own.
+    shared = [ROOT / "package.xml", *ROOT.glob("config/*.*"), *ROOT.glob("launch/*.py")]
     links = {
-        "bin/gamma-planner": "libexec/gamma-planner",
-        "lib/gamma_planner": "libexec",
-        "share/ament_index/resource_index/packages/gamma_planner": "resource/gamma_planner",
-        **{f"share/gamma_planner/{name}": name for name in ("config", "launch", "package.xml")},
+        "bin/gamma-planner": ROOT / "libexec/gamma-planner",
+        "share/ament_index/resource_index/packages/gamma_planner": ROOT / "resource/gamma_planner",
+        **{f"lib/gamma_planner/{path.name}": path for path in ROOT.glob("libexec/*")},
+        **{f"share/gamma_planner/{path.relative_to(ROOT)}": path for path in shared},
     }
-    for link, target in links.items():
-        (venv / link).parent.mkdir(parents=True, exist_ok=True)
-        (venv / link).symlink_to(ROOT / target)
+    for name, target in links.items():
+        link = home / "package" / name
+        link.parent.mkdir(parents=True, exist_ok=True)
+        link.symlink_to(target)
+    return True
 
 
 def build_interfaces(source: Path, prefix: Path) -> bool:
@@ -198,6 +201,7 @@ def say(text: str) -> None:
 
 STEPS = {
     "venv": make_venv,
+    "package": link_package,
     "interfaces": lambda home: build_interfaces(ROOT / "gamma_planner_msgs", home / "interfaces"),
     "stand_in": lambda home: build_interfaces(ROOT / "test/ros/follower_msgs", home / "stand_in"),
     "kernels": compile_kernels,

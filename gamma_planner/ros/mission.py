@@ -20,8 +20,6 @@ if interfaces.BUILT:
     from gamma_planner_msgs.action import ComputeTour
     from gamma_planner_msgs.msg import ErrorCode, Place
 
-    from .plan_messages import location_message
-
 _log = logging.getLogger(__name__)
 DONE, FAILED, STOPS_MISSED, STOPPED = 0, 1, 3, 130
 _ASK_AGAIN_SECONDS = 0.5
@@ -57,7 +55,7 @@ class Mission:
         except ImportError:
             raise NoPlanError("nav2_msgs is not installed; it comes with Nav2") from None
         self._request = ComputeTour.Goal(
-            locations=[location_message(site, Header()) for site in sites],
+            locations=[site.location(Header()) for site in sites],
             names=parameters["names"],
             start=Place(name=parameters["start"]),
             end=Place(name=parameters["end"]),

@@ -1,4 +1,4 @@
-"""The node's parameters: every planning setting, and the node's own options."""
+"""ROS parameters that have descriptions and ranges, and are checked when they are set."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
@@ -15,9 +15,8 @@ from rclpy.parameter import Parameter
 
 from ..errors import InputError
 from ..formats import read_stops
-from ..grid.cache import DEFAULT_MAX_BYTES
 from ..places import Stop
-from ..settings import Range, Settings, _check
+from ..settings import Range, Settings, check_value
 
 
 @dataclass(frozen=True)
@@ -53,23 +52,6 @@ def stop_file_options(prefix: str, description: str) -> dict[str, Option]:
     return {f"{prefix}_{key}": Option("", text, read_only=True) for key, text in texts.items()}
 
 
-PLANNER_OPTIONS = {
-    **SETTINGS,
-    **stop_file_options("locations", "A stop file, whose stops requests may ask for by name"),
-    "base_frame": Option("base_link", "The robot's frame in TF; empty to use only amcl_pose"),
-    "replan_delay": Option(0.2, "Seconds without a change before replanning", Range(0, 60)),
-    "max_requests": Option(
-        8, "Requests under way at once; one more is refused as busy", Range(1, 64), read_only=True
-    ),
-    "cache_megabytes": Option(
-        DEFAULT_MAX_BYTES // 2**20,
-        "MiB kept for the distances of recent maps",
-        Range(0, 65_536),
-        read_only=True,
-    ),
-}
-
-
 class Parameters:
     """Declares ``options`` on a node, checks each new value, and reads the current ones."""
 
@@ -100,10 +82,10 @@ class Parameters:
 
     def _check(self, name: str, value: Any) -> None:
         option = self._options[name]
-        if name in SETTINGS:
+        if option is SETTINGS.get(name):
             Settings(**{name: value})
         elif not isinstance(option.default, list):
-            _check(name, value, type(option.default), option.allowed)
+            check_value(name, value, type(option.default), option.allowed)
         elif not isinstance(value, list) or not all(isinstance(item, str) for item in value):
             raise InputError(f"{name} is {value!r}; it must be a list of quoted names")
 

@@ -8,7 +8,8 @@ from rclpy.timer import Timer
 
 from ..grid import FloorCache
 from .display import Display
-from .parameters import PLANNER_OPTIONS, Parameters
+from .options import PLANNER_OPTIONS
+from .parameters import Parameters
 from .record import Record
 from .sites import Site
 from .workers import Workers

@@ -3,7 +3,6 @@
 from dataclasses import asdict
 from typing import Any
 
-from geometry_msgs.msg import PoseStamped
 from std_msgs.msg import Header
 
 from gamma_planner_msgs import msg
@@ -23,7 +22,7 @@ def visit_plans(outcome: Outcome, header: Header) -> list[msg.VisitPlan]:
             msg.Visit(
                 name=visit.name,
                 index=int(visit.index),
-                pose=_stamped(outcome.visited(visit), header),
+                pose=outcome.visited(visit).stamped(header),
                 distance=float(visit.distance),
             )
             for visit in route.visits
@@ -36,7 +35,7 @@ def visit_plans(outcome: Outcome, header: Header) -> list[msg.VisitPlan]:
             lower_bound=0.0 if plan.objective else float(plan.lower_bound),
             start=_place(start, header) if start else msg.Place(),
             end=_place(end, header) if end else msg.Place(name=msg.Place.FREE),
-            waypoints=[_stamped(goal, header) for goal in goals],
+            waypoints=[goal.stamped(header) for goal in goals],
             waypoint_names=[goal.name for goal in goals],
             path=path_message(route.path, header),
             **shared,
@@ -48,12 +47,6 @@ def visit_plans(outcome: Outcome, header: Header) -> list[msg.VisitPlan]:
 def withdrawal(reason: str, header: Header) -> msg.VisitPlan:
     """What takes the place of a latched plan that no longer holds."""
     return msg.VisitPlan(header=header, status=msg.VisitPlan.WITHDRAWN, warnings=[reason])
-
-
-def location_message(site: Site, header: Header) -> msg.Location:
-    """One stop, as a request has it."""
-    pose = _stamped(site, header)
-    return msg.Location(name=site.name, pose=pose, group=site.group, cluster=site.cluster)
 
 
 def _shared(outcome: Outcome, header: Header) -> dict[str, Any]:
@@ -85,7 +78,7 @@ def _shared(outcome: Outcome, header: Header) -> dict[str, Any]:
             )
             for stop in plan.snapped
         ],
-        "alternatives": [location_message(site, header) for site in unused],
+        "alternatives": [site.location(header) for site in unused],
         "timings": msg.Timings(**{k: float(v) for k, v in asdict(plan.timings).items()}),
         "warnings": list(plan.warnings),
     }
@@ -105,8 +98,4 @@ def _cluster(cluster: Cluster[str]) -> msg.Cluster:
 
 
 def _place(site: Site, header: Header) -> msg.Place:
-    return msg.Place(name=site.name, pose=[_stamped(site, header)])
-
-
-def _stamped(site: Site, header: Header) -> PoseStamped:
-    return PoseStamped(header=header, pose=site.pose())
+    return msg.Place(name=site.name, pose=[site.stamped(header)])

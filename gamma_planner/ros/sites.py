@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from geometry_msgs.msg import Point as PointMessage
-from geometry_msgs.msg import Pose, Quaternion
+from geometry_msgs.msg import Pose, PoseStamped, Quaternion
+from std_msgs.msg import Header
 
 from ..errors import InputError
 from ..limits import MAX_STOPS, check_limit
@@ -59,6 +60,17 @@ class Site:
     def pose(self) -> Pose:
         """The site as a message."""
         return pose_message(self.point, self.rotation, self.position[2])
+
+    def stamped(self, header: Header) -> PoseStamped:
+        """The site as a message with a header."""
+        return PoseStamped(header=header, pose=self.pose())
+
+    def location(self, header: Header) -> Any:
+        """The site as a ``gamma_planner_msgs/Location``, which must be built."""
+        from gamma_planner_msgs.msg import Location
+
+        pose = self.stamped(header)
+        return Location(name=self.name, pose=pose, group=self.group, cluster=self.cluster)
 
 
 def read_waypoints(message: Any) -> list[Site]:

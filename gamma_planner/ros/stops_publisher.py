@@ -24,9 +24,7 @@ def _publish(process: Process) -> int:
     if interfaces.BUILT:
         from gamma_planner_msgs.msg import LocationArray
 
-        from .plan_messages import location_message
-
-        locations = [location_message(site, header) for site in sites]
+        locations = [site.location(header) for site in sites]
         topic, message = "locations", LocationArray(header=header, locations=locations)
     else:
         topic, message = "waypoints", PoseArray(header=header, poses=[s.pose() for s in sites])

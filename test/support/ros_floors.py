@@ -34,3 +34,6 @@ def scattered(count, seed=0, size=200, prefix="p"):
 # No machine proves this tour within a test's patience.
 HARD = scattered(1200)
 UNHURRIED = {"time_limit": 600.0, "use_clusters": [False]}
+
+# Pairs of alternatives in the hall's west half, whose linear program leaves a gap for CBC to close.
+PAIRS = scattered(32, size=100)

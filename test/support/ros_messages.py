@@ -11,6 +11,7 @@ from std_msgs.msg import Header
 from gamma_planner_msgs.msg import Location, LocationArray, Place
 
 from .paths import PathChecker
+from .ros_floors import PAIRS
 
 
 def pose(x, y, yaw=0.0):
@@ -85,3 +86,16 @@ def check_route(plan, floor, radius=0.0):
         assert math.isclose(driven, plan.length, abs_tol=1e-6), (driven, plan.length)
     assert plan.status in ("optimal", "feasible")
     assert plan.lower_bound <= plan.length + 1e-9
+
+
+def needing_cbc():
+    """The fields of a request that only the integer solver can prove."""
+    pairs = [location(name, *at, group=str(i // 2)) for i, (name, at) in enumerate(PAIRS.items())]
+    return {"locations": pairs, "start": place(0.5, 0.5)}
+
+
+def check_pairs(plan, floor):
+    """Assert that a plan for ``needing_cbc`` is drivable, and visits one stop of each pair."""
+    assert sorted(visit.index // 2 for visit in plan.visits) == list(range(len(PAIRS) // 2))
+    assert all(PAIRS[visit.name] == xy(visit) for visit in plan.visits)
+    check_route(plan, floor)

@@ -1,0 +1,52 @@
+"""The launch files, by the real `ros2 launch`, wherever there is one."""
+
+import shutil
+
+import pytest
+
+from gamma_planner import demo, read_map, read_stops
+from gamma_planner_msgs.msg import ErrorCode
+from support.ros_client import Client
+from support.ros_messages import check_route, locations, order
+from support.ros_process import until
+
+pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="needs the ros2 command")
+OFFICE = demo.config_file(demo.OFFICE_MAP)
+MAIL = read_stops(demo.config_file(demo.OFFICE_MAIL))
+
+
+def ros2_launch(file, **arguments):
+    pairs = [f"{name}:={value}" for name, value in arguments.items()]
+    return ["ros2", "launch", "gamma_planner", file, *pairs]
+
+
+def test_the_demo_plans_the_mail_round_and_has_the_desks_by_name(launch):
+    with Client() as client:
+        client.listen("visit_plan")
+        program = launch(ros2_launch("demo.launch.py", namespace=client.namespace, rviz=False))
+        program.says("ready")
+        plan = client.plan()
+        assert sorted(order(plan)) == sorted(stop.name for stop in MAIL)
+        check_route(plan, read_map(OFFICE), radius=0.22)
+        assert order(client.tour(names=["reception", "101-C"]).plan) == ["reception", "101-C"]
+    assert program.interrupt() == 0
+    assert program.log.count("process has finished cleanly") == 3, program.log
+
+
+def test_the_planner_takes_a_map_parameters_and_simulated_time(launch, tmp_path):
+    params_file = tmp_path / "my parameters.yaml"
+    params_file.write_text("/**:\n  ros__parameters:\n    end: free\n    time_limit: 5\n")
+    arguments = {"map": OFFICE, "params_file": params_file, "use_sim_time": True}
+    asked = locations({stop.name: (stop.x, stop.y) for stop in MAIL[:3]})
+    with Client() as client:
+        program = launch(ros2_launch("planner.launch.py", namespace=client.namespace, **arguments))
+        program.says("ready")
+        until(lambda: client.tour().error_code != ErrorCode.NO_MAP, "the map")
+        plan = client.tour(locations=asked).plan
+    assert (len(plan.visits), plan.end.name, plan.header.stamp.sec) == (3, "free", 0)
+
+
+def test_a_missing_params_file_stops_the_launch(launch):
+    program = launch(ros2_launch("planner.launch.py", params_file="/no/such.yaml"))
+    assert program.wait() != 0
+    assert "/no/such.yaml does not exist" in program.log

@@ -1,0 +1,97 @@
+"""What a running robot adds: its pose, a keepout mask, and a costmap."""
+
+import math
+
+import numpy as np
+import pytest
+from std_msgs.msg import String
+
+from gamma_planner.occupancy import OccupancyMap
+from gamma_planner_msgs.msg import ErrorCode
+from support.maps import ascii_map, open_map
+from support.ros_floors import AT, DOOR_SHUT, ROOMS, stops
+from support.ros_messages import (
+    check_route,
+    grid,
+    location_array,
+    locations,
+    order,
+    robot_pose,
+    xy,
+    yaw,
+)
+from support.ros_process import until
+
+
+@pytest.fixture(scope="module")
+def running(started):
+    with started(replan_delay=0.02) as client:
+        yield client
+
+
+@pytest.fixture
+def robot(running):
+    running.trigger("clear")
+    running.publish("keepout_filter_mask", grid(open_map(1, 1), frame=""))
+    running.publish("amcl_pose", robot_pose(*AT["c"]))
+    running.frame = running.use_map(ROOMS)
+    move(running, *AT["h"], 1.0)
+    return running
+
+
+def move(robot, *at):
+    robot.publish("amcl_pose", robot_pose(*at))
+    until(lambda: [xy(p) for p in robot.tour().plan.start.pose] == [at[:2]], "the pose")
+
+
+def test_the_pose_is_the_start_of_a_request(robot):
+    plan = robot.tour(locations=locations(stops("c"))).plan
+    assert (plan.waypoint_names, plan.length) == (["c", "start"], 6.0)
+
+
+def test_the_round_ends_at_its_first_home_and_a_pose_alone_plans_nothing(robot):
+    robot.publish("~/locations", location_array(stops("abd")))
+    first = order(robot.plan(lambda plan: len(plan.visits) == 3))
+    published = len(robot.heard["visit_plan"])
+    move(robot, *AT[first[0]])
+    robot.diagnosis(solving="0")
+    assert len(robot.heard["visit_plan"]) == published
+
+    robot.publish("~/visited", String(data=first[0]), qos=10)
+    assert order(robot.plan(lambda plan: len(plan.visits) == 2)) == first[1:]
+    robot.publish("~/locations", location_array(stops([*first[1:], "e"])))
+    plan = robot.plan(lambda plan: "e" in order(plan))
+    assert xy(plan.path.poses[0]) == AT[first[0]]
+    assert (xy(plan.waypoints[-1]), yaw(plan.waypoints[-1])) == (AT["h"], pytest.approx(1.0))
+
+    robot.publish("~/locations", location_array(stops("c")))
+    assert xy(robot.plan(lambda plan: order(plan) == ["c"]).waypoints[-1]) == AT[first[0]]
+
+
+def test_a_keepout_mask_has_its_own_origin_and_resolution(robot):
+    move(robot, *AT["a"])
+    robot.publish("~/locations", location_array(stops("b")))
+    robot.plan(lambda plan: plan.length == 8.0)
+    over_the_door = OccupancyMap(np.full((4, 4), 100), 0.25, (7.0, 2.0, 0.0))
+    robot.publish("keepout_filter_mask", grid(over_the_door, robot.frame))
+    check_route(robot.plan(lambda plan: plan.length == 24.0), DOOR_SHUT)
+
+    robot.publish("keepout_filter_mask", grid(over_the_door, "elsewhere"))
+    assert "the keepout mask from frame 'elsewhere'" in robot.withdrawn("elsewhere")
+
+
+def test_a_costmap_serves_as_the_map(robot):
+    cells = ascii_map(".....\n..+..\n..+..").cells.copy()
+    cells[2, :] = 98
+    robot.use_map(OccupancyMap(cells, 1.0))
+    costmap = {"occupied_threshold": 99, "robot_radius": [0.0]}
+    assert robot.tour(costmap, locations=locations({"far": (4.5, 0.5)})).plan.length == 16.0
+
+
+def test_a_bad_pose_is_refused_and_a_foreign_one_is_named(robot):
+    robot.publish("amcl_pose", robot_pose(math.nan, 0.0))
+    robot.program.says("x of the robot is nan")
+    assert xy(robot.tour().plan.start.pose[0]) == AT["h"]
+    robot.publish("amcl_pose", robot_pose(1.0, 1.0, frame="odom"))
+    until(lambda: robot.tour().error_code == ErrorCode.TF_ERROR)
+    assert "amcl_pose from frame 'odom'" in robot.tour().error_msg
