@@ -51,7 +51,7 @@ class Carver:
         along = np.append(0, np.cumsum(weights[order[:-1], order[1:]]))
         lasts = np.flatnonzero(np.append(self._unit[order[:-1]] != self._unit[order[1:]], True))
         finish = {r: (along + self._layout.way_home(r)[order])[lasts] for r in team}
-        start = {robot: self._layout.problem.robots[robot].start for robot in team}
+        start = {robot: self._layout.route(robot)[0] for robot in team}
 
         def pieces(limit: float) -> dict[int, np.ndarray] | None:
             taken, waiting, first = dict.fromkeys(team, order[:0]), list(team), 0

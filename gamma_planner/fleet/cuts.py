@@ -1,4 +1,4 @@
-"""Subtour cuts that a solution breaks: sets of stops that are visited more than they are entered."""
+"""Subtour cuts that a solution breaks: sets of stops that are visited more than entered."""
 
 from collections.abc import Iterator
 
@@ -17,9 +17,9 @@ _ROOT_JOBS = 6
 
 
 def broken_cuts(network: Network, values: np.ndarray, budget: Budget) -> list[Border]:
-    """Some of the cuts that ``values`` breaks; for a whole solution, none only if it has no subtour.
+    """Some of the cuts that ``values`` breaks.
 
-    That promise ends with the budget.
+    For a whole solution and an endless budget, there are none only if it has no subtour.
     """
     layers = range(len(network.teams))
     for choice in [[EVERY_LAYER], layers] if len(layers) > 1 else [[EVERY_LAYER]]:

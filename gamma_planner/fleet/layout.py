@@ -54,9 +54,9 @@ class Layout:
             allowed &= problem.reach
         for outermost in np.flatnonzero(parent == ROOT):
             members = np.array(tree[outermost])
-            allowed[:, members] &= allowed[:, members[required[members]]].all(axis=1)[:, None]
+            allowed[:, members] &= allowed[:, members[required[members]]].all(1, keepdims=True)
 
-        served = allowed.any(axis=0)
+        served = np.count_nonzero(allowed, axis=0)
         asked = [*((vertex,) for vertex in np.flatnonzero(required).tolist()), *problem.groups]
         jobs = tuple(tuple(vertex for vertex in ways if served[vertex]) for ways in asked)
         if not all(jobs):

@@ -94,7 +94,9 @@ class Network:
         plain, prices = np.split(duals, [len(self.row_low)])
         reduced = (self.cost - self.matrix.T @ plain)[: self.arcs]
         for layer in range(len(self.teams)):
-            rows = [k for k in np.flatnonzero(prices) if borders[k].layer in (layer, EVERY_LAYER)]
+            rows = [
+                k for k, b in enumerate(borders) if prices[k] and b.layer in (layer, EVERY_LAYER)
+            ]
             inside = csr_matrix(np.array([borders[k].inside for k in rows]).reshape(-1, self.nodes))
             both = (inside.T.multiply(prices[rows]) @ inside).toarray()
             arcs = np.flatnonzero(self.layer == layer)
@@ -152,7 +154,7 @@ class Network:
         joined &= layout.job[:, None] != layout.job
         tails, heads = np.nonzero(joined if self.directed else np.triu(joined))
         there_and_back = not (layout.anchored or self.directed) and len(layout.jobs) == 2
-        parts = [(tails, heads, 1 + there_and_back)]
+        parts: list[tuple] = [(tails, heads, 1 + there_and_back)]
         for robot in team if layout.anchored else ():
             start, end = layout.problem.robots[robot].start, self.end[robot]
             stops = np.flatnonzero(layout.allowed[robot])
@@ -171,7 +173,7 @@ class Network:
         arriving = layers * self.nodes * self.directed
         degrees = arriving + layers * self.nodes
         visited = self.visit_layer * self.nodes + self.visit_stop
-        entries = [
+        entries: list[tuple] = [
             (self.layer * self.nodes + self.tail, arcs, 1),
             (self.layer * self.nodes + self.head + arriving, arcs, 1),
             (visited, visits, -1),
@@ -181,7 +183,7 @@ class Network:
         high = np.r_[np.zeros(degrees), np.ones(len(self.layout.jobs))]
         for layer, team in enumerate(self.teams if self.layout.anchored else ()):
             for robot in team:
-                high[layer * self.nodes + self.layout.problem.robots[robot].start] += 1
+                high[layer * self.nodes + self.layout.route(robot)[0]] += 1
                 high[layer * self.nodes + self.end[robot] + arriving] += 1
         low = high
         if self.has_makespan:

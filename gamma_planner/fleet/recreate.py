@@ -183,7 +183,7 @@ def _collect(
 
 @inner
 def _any_offer(offers: Offers) -> bool:
-    for added in offers.added:
+    for added in offers.added:  # noqa: SIM110 (numba has no `any` of a generator)
         if added != _NO_OFFER:
             return True
     return False

@@ -78,7 +78,7 @@ class Search:
             self._carver = Carver(self._layout, self.routes, self._seed, budget.share(0.5))
             self.offer(self._fresh_routes(budget))
             yield
-        self.offer(self._polished(self.routes, budget))
+        self.offer(self.polished(self.routes, budget))
         yield
         for _ in range(_OPENING_ROUNDS if jobs <= _MOST_OPENING_JOBS else 0):
             steps = min(2_000 + 200 * jobs, _OPENING_STEPS)
@@ -115,8 +115,13 @@ class Search:
             yield
             if budget.spent:
                 return
-        self.offer(self._polished(read_routes(bench.best_after, bench.best_head), budget))
+        self.offer(self.polished(read_routes(bench.best_after, bench.best_head), budget))
         yield
+
+    def polished(self, routes: Routes, budget: Budget) -> Routes:
+        """The same share of the stops for each robot, in an order that is no longer."""
+        robots = zip(routes, self._layout.problem.robots, strict=True)
+        return tuple(polished(self._layout, *pair, self._seed, budget) for pair in robots)
 
     def _taste(self, leg: float, temperature: float) -> Taste:
         """While it is hot, the makespan is seen softly, so that work can change hands."""
@@ -134,7 +139,3 @@ class Search:
         return min(
             (self._carver.routes(turn * _GOLDEN % 1) for turn in in_time), key=self._layout.rank
         )
-
-    def _polished(self, routes: Routes, budget: Budget) -> Routes:
-        robots = zip(routes, self._layout.problem.robots, strict=True)
-        return tuple(polished(self._layout, *pair, self._seed, budget) for pair in robots)

@@ -1,7 +1,7 @@
 """A lower bound on the makespan from a few telling jobs, solved exactly.
 
-Where the triangle inequality holds, leaving jobs out makes no route longer. Sharing the total
-among the robots overlooks that several must drive to the same far corner; this bound does not.
+Measured by shortest paths, leaving jobs out makes no route longer. Sharing the total among the
+robots overlooks that several must drive to the same far corner; this bound does not.
 """
 
 from collections.abc import Iterator
@@ -10,17 +10,23 @@ from dataclasses import replace
 import numpy as np
 
 from ..budget import Budget
-from ..tour.problem import Terminals
+from ..tour.problem import Problem, Terminals
 from . import subsets
 from .layout import FAR, Layout, Routes
 
 _USUAL_WORK = subsets.MOST_WORK / 6
+_MOST_CLOSED = 300
+"""Vertices, above which the shortest paths between all pairs take too long."""
 _CLOSE = 0.95
 """A bound this near to the goal is worth the rest of the work, which may well reach it."""
 
 
 def skeleton_bounds(layout: Layout, goal: int, budget: Budget) -> Iterator[int]:
-    """Rising bounds, for metric weights. Each adds the job that the last routes serve worst."""
+    """Rising bounds. Each adds the job that the last routes serve worst."""
+    if not layout.problem.metric:
+        if len(layout.job) > _MOST_CLOSED:
+            return
+        layout = replace(layout, problem=_by_shortest_paths(layout.problem))
     robots = len(layout.problem.robots)
     routes: Routes | None = tuple(layout.route(robot) for robot in range(robots))
     sizes = np.array([len(ways) for ways in layout.jobs])
@@ -36,13 +42,21 @@ def skeleton_bounds(layout: Layout, goal: int, budget: Budget) -> Iterator[int]:
         routes = _best_for(layout, np.flatnonzero(chosen).tolist(), budget)
 
 
+def _by_shortest_paths(problem: Problem) -> Problem:
+    """Floyd and Warshall's closure, in whole numbers."""
+    weights = problem.weights.copy()
+    for via in range(len(weights)):
+        np.minimum(weights, weights[:, via, None] + weights[via], out=weights)
+    return replace(problem, weights=weights)
+
+
 def _lengths_with(layout: Layout, routes: Routes) -> np.ndarray:
     """For each job, the shortest that any of the routes becomes by taking it in."""
     problem, lengths = layout.problem, []
     for robot, route in enumerate(routes):
         ends, home = problem.robots[robot], layout.way_home(robot)
         tails = list(route if ends.closed or ends.end is None else route[:-1])
-        onward = np.vstack((problem.weights[tails[1:]], home))
+        onward = np.vstack((problem.weights.T[tails[1:]], home))
         detours = problem.weights[tails] + onward - onward[range(len(tails)), tails][:, None]
         length = problem.route_length(robot, route) + detours.min(axis=0)
         lengths.append(np.where(layout.allowed[robot], length, FAR))

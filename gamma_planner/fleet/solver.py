@@ -29,7 +29,7 @@ _MOST_RELAXED_ALTERNATIVES = 1_200
 """With groups the tree bound is weak, so a linear program is worth its time for longer."""
 _MOST_PROVEN_VISITS = 600
 """Stops times robots, above which no proof is tried."""
-_MOST_BALANCED_VISITS = 120
+_MOST_BALANCED_VISITS = 100
 """The same for the makespan, whose relaxation is much weaker."""
 
 
@@ -70,7 +70,7 @@ class _Solve:
         self._asked = Layout.of(problem, problem.given) if refined else self._clustered
         self._bare = Layout.of(problem, ()) if len(self._asked.clusters) > 1 else self._asked
         self._routes = first_routes(self._clustered)
-        self._cost = problem.cost(self._routes)
+        self._cost = self._least_seen = problem.cost(self._routes)
         self._bare_bound = self._asked_bound = 0
         self._warnings: list[str] = []
         self._reported = -math.inf
@@ -80,47 +80,51 @@ class _Solve:
         self._raise_bound(quick_bound(self._bare, self._budget.share(0.1)))
         if not self._bare.jobs:
             self._raise_bound(self._cost)
-        elif subsets.few_enough(self._bare):
-            self._try_every_subset()
-        if not self._done:
+        elif not (subsets.few_enough(self._bare) and self._try_every_subset()):
             self._search_and_prove()
         self._report(self._cost, self._bare_bound)
-        proven = self._cost <= self._asked_bound
-        return Outcome(self._routes, self._bare_bound, proven, tuple(self._warnings))
+        return Outcome(self._routes, self._bare_bound, self._proven, tuple(self._warnings))
+
+    @property
+    def _proven(self) -> bool:
+        return self._cost <= self._asked_bound
 
     @property
     def _done(self) -> bool:
-        return self._cost <= self._asked_bound or self._budget.spent
+        return self._proven or self._budget.spent
 
-    def _try_every_subset(self) -> None:
+    def _try_every_subset(self) -> bool:
         budget = self._budget.share(0.8)
         if routes := subsets.best_routes(self._asked, budget):
             self._keep(routes)
             self._raise_bound(self._cost, self._asked)
             if self._bare_bound < self._cost and (free := subsets.best_routes(self._bare, budget)):
                 self._raise_bound(self._problem.cost(free))
+        return routes is not None
 
     def _search_and_prove(self) -> None:
         if (near := neighbours(self._problem.weights, self._budget)) is None:
             return
         for layout in dict.fromkeys((self._clustered, self._asked)):
             search = Search(layout, near, self._routes, self._settings.seed)
-            self._follow(search, search.opening(self._budget.share(0.4)))
+            for _ in search.opening(self._budget.share(0.4)):
+                self._keep(search.routes)
+                if self._proven and not layout.balanced:
+                    return
         self._bound_without_programs()
         rounds = search.rounds(self._budget)
         if model := self._relax():
             self._prove(model, search, rounds)
-        self._follow(search, rounds)
-
-    def _follow(self, search: Search, slices: Iterator[None]) -> None:
-        """Run the search until it ends, or its routes meet the bound."""
-        while not self._done and next(slices, True) is None:
+        if not self._proven:
             self._keep(search.routes)
-        if self._cost > self._asked_bound:
+        while not self._done:
+            next(rounds, None)
             self._keep(search.routes)
+        # A proof of the makespan says nothing about the shorter routes.
+        self._keep(search.polished(self._routes, self._budget))
 
     def _bound_without_programs(self) -> None:
-        if not self._done and self._bare.balanced and self._problem.metric:
+        if not self._done and self._bare.balanced:
             for bound in skeleton_bounds(self._bare, self._cost, self._budget.share(0.3)):
                 self._raise_bound(bound)
         if not self._done and time_for_tour(len(self._bare.job), self._budget.share(0.3)):
@@ -131,7 +135,8 @@ class _Solve:
         bare, robots = self._bare, range(len(self._problem.robots))
         stops = len(bare.job)
         most = _MOST_RELAXED_ALTERNATIVES if self._problem.groups else _MOST_RELAXED_STOPS
-        if self._done or stops > most:
+        # Listing the arcs takes some twenty times as long as setting up one tour.
+        if self._done or stops > most or not time_for_tour(stops, self._budget.share(0.05)):
             return None
         provable = stops * len(robots) <= (
             _MOST_BALANCED_VISITS if bare.balanced else _MOST_PROVEN_VISITS
@@ -183,6 +188,7 @@ class _Solve:
         self._tell(self._cost)
 
     def _tell(self, cost: int) -> None:
+        self._least_seen = min(self._least_seen, cost)
         if time.monotonic() - self._reported >= _REPORT_SECONDS:
             self._reported = time.monotonic()
-            self._report(cost, self._bare_bound)
+            self._report(self._least_seen, self._bare_bound)

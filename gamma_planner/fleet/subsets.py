@@ -91,7 +91,7 @@ class _Table:
         ends, count = layout.problem.robots[robot], len(stops)
         start, end = (ends.start, ends.end) if anchor is None else (anchor, anchor)
         # Row ``count`` is the start, and column ``count`` is the end.
-        tails, heads = [*stops, start], [*stops, start if end is None else end]
+        tails, heads = np.array([*stops, start]), np.array([*stops, start if end is None else end])
         self._steps = layout.problem.weights[np.ix_(tails, heads)].astype(float)
         self._steps[:, count] *= end is not None
         self._steps[:, :count][:, ~layout.allowed[robot, stops]] = np.inf
@@ -129,7 +129,7 @@ class _Table:
         return ways
 
 
-def _barred(layout: Layout, tails: list, heads: list) -> np.ndarray:
+def _barred(layout: Layout, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
     """For each step, the stops that rule it out once visited: those of a cluster that it enters.
 
     Around a cycle a cluster is consecutive when the rest is, so the side without the start counts.

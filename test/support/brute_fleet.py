@@ -83,7 +83,10 @@ def optimum(problem, clusters):
 
 
 def random_problem(seed, stops, **fixed):
-    """A feasible problem with a random choice of features, but for those that are ``fixed``."""
+    """A problem with a random choice of features, but for those that are ``fixed``.
+
+    It is feasible unless ``torn``, which lets clusters lie on floors that no robot joins.
+    """
     rng = np.random.RandomState(seed)
     features = {
         "robots": rng.randint(1, 4),
@@ -92,6 +95,7 @@ def random_problem(seed, stops, **fixed):
         "groups": rng.rand() < 0.6,
         "clusters": rng.rand() < 0.7,
         "reach": rng.rand() < 0.3,
+        "torn": False,
         **fixed,
     }
     robots = _random_robots(rng, features["robots"], stops, features["groups"])
@@ -104,7 +108,7 @@ def random_problem(seed, stops, **fixed):
     given = rng.rand(len(clusters)) < 0.4
     weights, reach = _random_weights(rng, size, features["weights"]), None
     if features["reach"] and len(robots) > 1:
-        reach = _random_floors(rng, robots, size, clusters)
+        reach = _random_floors(rng, robots, size, () if features["torn"] else clusters)
         weights[~(reach.T @ reach)] = UNREACHABLE
     return Problem(
         weights=weights,
@@ -116,6 +120,13 @@ def random_problem(seed, stops, **fixed):
         reach=reach,
         metric=features["weights"] == "metric",
     )
+
+
+def scattered_problem(seed, stops, robots, **fields):
+    """Stops strewn over an open floor, and closed tours from the first few of them."""
+    x, y = np.random.RandomState(seed).randint(1000, size=(2, stops)).astype(np.int64)
+    ends = tuple(Terminals(start, start) for start in range(robots))
+    return Problem(abs(x[:, None] - x) + abs(y[:, None] - y), ends, metric=True, **fields)
 
 
 def _random_robots(rng, count, vertex, may_lack_start):
@@ -163,7 +174,7 @@ def _random_weights(rng, size, kind):
 
 
 def _random_floors(rng, robots, size, clusters):
-    """Who reaches what, on two floors that no path joins. No cluster is on both."""
+    """Who reaches what, on two floors that no path joins. None of ``clusters`` is on both."""
     floor_of_robot = rng.randint(2, size=len(robots))
     floor = rng.choice(floor_of_robot, size)
     for cluster in sorted(clusters, key=len):

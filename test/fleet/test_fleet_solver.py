@@ -1,0 +1,125 @@
+"""What ``solve_fleet`` promises beyond the smallest sizes: time, status, faults and repeats."""
+
+import os
+import subprocess
+import sys
+import threading
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from gamma_planner.budget import Budget
+from gamma_planner.compiled import COMPILED
+from gamma_planner.fleet import solve_fleet, subsets
+from gamma_planner.settings import Settings
+from gamma_planner.warmup import warm_up
+from support.brute_fleet import checked_cost, optimum, random_problem, scattered_problem
+
+NEEDS_CBC = scattered_problem(2, 30, 2, objective="total")
+"""Its relaxation falls short of its optimum."""
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _warm():
+    warm_up(maps=False)
+
+
+def solved(problem, seconds=60.0, report=lambda *_: None, cancel=None, **settings):
+    return solve_fleet(problem, Settings(**settings), Budget.of(seconds, cancel), report)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_every_stage_together_agrees_with_brute_force(seed, monkeypatch):
+    monkeypatch.setattr(subsets, "few_enough", lambda _: False)
+    problem, refine = random_problem(seed, 5), seed % 3 == 0
+    clusters = problem.given if refine else (*problem.given, *problem.found)
+    outcome = solved(problem, refine=refine)
+    assert checked_cost(problem, outcome.routes, clusters) == optimum(problem, clusters)
+    assert outcome.optimal
+    assert outcome.lower_bound <= optimum(problem, ())
+
+
+@pytest.mark.parametrize("seed", range(18))
+def test_any_time_limit_gives_a_valid_plan_and_an_honest_status(seed):
+    problem = random_problem(seed, (15, 60, 250)[seed % 3])
+    outcome = solved(problem, seconds=(0.0, 0.02, 0.2)[seed // 3 % 3])
+    cost = checked_cost(problem, outcome.routes, (*problem.given, *problem.found))
+    assert 0 <= outcome.lower_bound <= cost
+    if seed // 3 % 3 == 0:
+        assert outcome.optimal == (outcome.lower_bound == cost)
+
+
+def test_with_no_time_thousands_of_stops_are_still_shared_out():
+    problem = scattered_problem(0, 2000, 4)
+    outcome = solved(problem, seconds=0.0)
+    cost = checked_cost(problem, outcome.routes, ())
+    assert not outcome.optimal
+    assert cost < 0.4 * replace(problem, objective="total").cost(outcome.routes)
+
+
+def test_progress_only_improves_and_a_cancel_ends_an_endless_solve():
+    problem, cancel, reports = scattered_problem(1, 120, 3), threading.Event(), []
+
+    def report(cost, bound):
+        reports.append((cost, bound))
+        if len(reports) == 5:
+            cancel.set()
+
+    outcome = solved(problem, 86_400, report, cancel)
+    costs, bounds = map(np.array, zip(*reports, strict=True))
+    assert (np.diff(costs) <= 0).all() and (np.diff(bounds) >= 0).all()
+    assert reports[-1] == (checked_cost(problem, outcome.routes, ()), outcome.lower_bound)
+    assert not outcome.optimal
+
+
+def test_a_proof_by_cbc_is_the_same_each_time():
+    first, second = solved(NEEDS_CBC), solved(NEEDS_CBC, seconds=600)
+    assert first == second
+    assert first.optimal
+    assert first.lower_bound == checked_cost(NEEDS_CBC, first.routes, ())
+
+
+@pytest.mark.parametrize(("script", "cause"), [(None, "does not exist"), ("exit 3", "status 3")])
+def test_a_broken_solver_gives_a_feasible_plan_and_a_warning(tmp_path, monkeypatch, script, cause):
+    cbc = tmp_path / "cbc"
+    if script:
+        cbc.write_text(f"#!/bin/sh\n{script}\n")
+        cbc.chmod(0o755)
+    # The search would go on until the limit, so it ends when the proof has failed.
+    cancel, real_prove = threading.Event(), sys.modules[solve_fleet.__module__].prove
+
+    def prove(*arguments):
+        try:
+            return real_prove(*arguments)
+        finally:
+            cancel.set()
+
+    monkeypatch.setattr(f"{solve_fleet.__module__}.prove", prove)
+    outcome = solved(NEEDS_CBC, cancel=cancel, cbc_path=str(cbc))
+    assert outcome.lower_bound < checked_cost(NEEDS_CBC, outcome.routes, ())
+    assert not outcome.optimal
+    [warning] = outcome.warnings
+    assert cause in warning
+
+
+@pytest.mark.skipif(not COMPILED, reason="every other test already runs without numba")
+def test_plans_are_valid_without_numba():
+    code = """if True:
+        from gamma_planner.budget import Budget
+        from gamma_planner.fleet import solve_fleet
+        from gamma_planner.settings import Settings
+        from support.brute_fleet import checked_cost, random_problem
+        for seed in range(4):
+            problem = random_problem(seed, 30)
+            outcome = solve_fleet(problem, Settings(), Budget.of(0.3), lambda *_: None)
+            cost = checked_cost(problem, outcome.routes, problem.given + problem.found)
+            assert outcome.lower_bound <= cost
+    """
+    tests = Path(__file__).parents[1]
+    path = os.pathsep.join((str(tests), str(tests.parent), os.environ.get("PYTHONPATH", "")))
+    environment = {**os.environ, "NUMBA_DISABLE_JIT": "1", "PYTHONPATH": path}
+    subprocess.run(
+        [sys.executable, "-W", "error::RuntimeWarning", "-c", code], env=environment, check=True
+    )
