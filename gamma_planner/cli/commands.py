@@ -65,7 +65,7 @@ def _plan(arguments: Namespace, worker: Worker) -> Report:
         cancel=worker.cancel,
     )
     saves = {file: partial(write_waypoints, route=answer.routes[i]) for i, file in enumerate(files)}
-    draw = partial(plot_plan, map=grid, plan=answer, keepout=keepout)
+    draw = partial(plot_plan, map=grid, plan=answer, keepout=keepout, settings=arguments.settings)
     return Report(answer, plan_table(answer), {**saves, **dict.fromkeys(_picture(arguments), draw)})
 
 
@@ -96,7 +96,13 @@ def _cluster(arguments: Namespace, worker: Worker) -> Report:
         keepout=keepout,
         settings=arguments.settings,
     )
-    draw = partial(plot_clustering, source=grid, clustering=answer, keepout=keepout)
+    draw = partial(
+        plot_clustering,
+        source=grid,
+        clustering=answer,
+        keepout=keepout,
+        settings=arguments.settings,
+    )
     return Report(answer, clustering_table(answer, "m"), dict.fromkeys(_picture(arguments), draw))
 
 

@@ -3,6 +3,7 @@
 A file's extension gives its format, and the file is replaced whole or not at all.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,19 +11,28 @@ import numpy as np
 from ..formats.files import FilePath
 from ..occupancy import OccupancyMap
 from ..results import Clustering, Plan, Solution
+from ..settings import Settings
 from .saving import picture_file
 
 __all__ = ["plot_clustering", "plot_plan", "plot_solution"]
 
 
 def plot_plan(
-    path: FilePath, map: OccupancyMap, plan: Plan, *, keepout: OccupancyMap | None = None
+    path: FilePath,
+    map: OccupancyMap,
+    plan: Plan,
+    *,
+    keepout: OccupancyMap | None = None,
+    settings: Settings | None = None,
 ) -> None:
-    """Draw the floor, the clusters, each robot's route and the stops, in the map's frame."""
+    """Draw the floor, the clusters, each robot's route and the stops, in the map's frame.
+
+    ``settings`` are those of the plan: they say which cells of ``keepout`` count.
+    """
     with picture_file(path) as save:
         from .pictures import draw_plan
 
-        save(draw_plan(map, plan, keepout))
+        save(draw_plan(map, plan, _zones(keepout, settings)))
 
 
 def plot_solution(
@@ -44,6 +54,7 @@ def plot_clustering(
     clustering: Clustering[Any],
     *,
     keepout: OccupancyMap | None = None,
+    settings: Settings | None = None,
     points: np.ndarray | None = None,
 ) -> None:
     """Draw the clusters found on a map, or in a matrix: see ``plot_solution`` for ``points``."""
@@ -51,6 +62,14 @@ def plot_clustering(
         from .pictures import draw_city_clusters, draw_stop_clusters
 
         if isinstance(source, OccupancyMap):
-            save(draw_stop_clusters(source, clustering, keepout))
+            save(draw_stop_clusters(source, clustering, _zones(keepout, settings)))
         else:
             save(draw_city_clusters(clustering, source, points))
+
+
+def _zones(keepout: OccupancyMap | None, settings: Settings | None) -> OccupancyMap | None:
+    """The mask with 1 where the planner keeps out, and 0 elsewhere."""
+    if keepout is None:
+        return None
+    forbidden = keepout.cells >= (settings or Settings()).occupied_threshold
+    return replace(keepout, cells=forbidden.view(np.int8))

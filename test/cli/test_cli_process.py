@@ -60,7 +60,7 @@ def test_a_closed_pipe_is_quiet_and_the_files_are_still_saved(launch, hall):
         os.close(writer)
         err = process.communicate(timeout=PATIENCE)[1]
     assert process.returncode == 141
-    assert [line for line in err.splitlines() if "numba" not in line] == [
+    assert [line for line in err.splitlines() if ": warning: " not in line] == [
         "gamma-planner: wrote w.yaml"
     ]
     assert (hall / "w.yaml").exists()
@@ -109,17 +109,17 @@ def test_a_signal_leaves_no_solver_and_no_temporary_file(launch, hall, sent):
     )
     solver.chmod(0o755)
     scratch.mkdir()
-    argv = "demo --robot a=mail-room --robot b=kitchen --time-limit 900 --cbc-path ./cbc"
+    argv = "demo --time-limit 900 --cbc-path ./cbc"
     with launch(argv, env={"TMPDIR": str(scratch)}) as process:
         deadline = time.monotonic() + PATIENCE
         while not record.exists():
-            assert process.poll() is None, "the tour was proven without the integer solver"
+            assert process.poll() is None, "a chosen CBC is run even where no proof needs it"
             assert time.monotonic() < deadline
             time.sleep(0.02)
         process.send_signal(sent)
         out, err = process.communicate(timeout=PATIENCE)
     assert process.returncode == 128 + sent
-    assert "feasible" in out
+    assert "31 stops" in out
     assert err.splitlines()[-1] == "gamma-planner: interrupted"
     assert list(scratch.iterdir()) == []
     with pytest.raises(ProcessLookupError):

@@ -8,6 +8,7 @@ import matplotlib
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from PIL import Image
 
 import gamma_planner
 from gamma_planner import OccupancyMap, Robot, Stop
@@ -51,6 +52,16 @@ def test_the_floor_and_the_mask_each_follow_their_own_origin():
     assert floor.min() == unmasked.min() == 1
     assert kept_out[0] > kept_out[1] + 0.1
     assert "keepout" in legend(figure)
+
+
+@pytest.mark.parametrize(("threshold", "red"), [(50, True), (51, False)])
+def test_only_what_the_planner_keeps_out_of_is_red(tmp_path, threshold, red):
+    mask = OccupancyMap(np.array([[50]]), 2.0, (4, 2, 0))
+    request = {"keepout": mask, "settings": gamma_planner.Settings(occupied_threshold=threshold)}
+    plot_plan(tmp_path / "plan.png", OPEN, gamma_planner.plan(OPEN, STOPS, **request), **request)
+    with Image.open(tmp_path / "plan.png") as drawn:
+        middle = drawn.getpixel((drawn.width // 2, drawn.height // 2))
+    assert (middle[0] > middle[1] + 25) == red
 
 
 def test_the_view_is_cropped_to_the_known_floor_whatever_is_skipped():
