@@ -65,6 +65,8 @@ def make_venv(home: Path) -> bool:
     run(log, python, "-m", "venv", venv, *["--system-site-packages"] * recipe.system_packages)
     lists = [path for path in (recipe.libraries, recipe.wheels, PINS / "tools.txt") if path]
     packages = [f"--requirement={path}" for path in lists]
+    if recipe.system_packages and (own := answer(python, "import numpy", "numpy.__version__")):
+        packages.append(f"numpy=={own}")  # the system's compiled packages need this one
     if recipe.wheels:
         packages += [tool for tool in ("cmake", "ninja") if not shutil.which(tool)]
     run(log, venv / "bin/python", "-m", "pip", "install", "--no-compile", *packages)

@@ -18,7 +18,7 @@ def node_status(parts: Parts, solver: str, waiting_for: str, solving: int) -> Di
         "plans": record.plans,
         "failures": record.failures,
         "cache_megabytes": f"{parts.floors.nbytes / 2**20:.1f}",
-        "last_error": record.failure,
+        "last_error": record.round_failure or record.request_failure,
     }
     if plan is not None:
         values |= {
@@ -39,12 +39,14 @@ def node_status(parts: Parts, solver: str, waiting_for: str, solving: int) -> Di
 
 def _verdict(parts: Parts, waiting_for: str) -> tuple[bytes, str]:
     plan = parts.record.last
+    if parts.record.round_failure:
+        return DiagnosticStatus.ERROR, parts.record.round_failure
     for topic, reason in parts.world.refused.items():
         return DiagnosticStatus.WARN, f"refused a message on {topic}: {reason}"
     if waiting_for in ("warm-up", "map"):
         return DiagnosticStatus.WARN, f"waiting for the {waiting_for}"
-    if parts.record.failure:
-        return DiagnosticStatus.ERROR, parts.record.failure
+    if parts.record.request_failure:
+        return DiagnosticStatus.WARN, f"the last request failed: {parts.record.request_failure}"
     if plan is None:
         return DiagnosticStatus.OK, "waiting for stops or a request"
     if plan.warnings:

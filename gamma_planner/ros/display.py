@@ -12,6 +12,7 @@ from rclpy.node import Node
 from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
+from ..errors import CancelledError
 from . import interfaces
 from .errors import FrameError, explain
 from .jobs import Outcome
@@ -93,6 +94,8 @@ class Display:
         self._working = False
         for then in waiting:
             then()
+        if isinstance(holds, CancelledError):
+            return
         if isinstance(holds, Exception):
             _log.warning("the latched topics are out of date: %s", explain(holds))
         elif not holds and shown is self._wanted:

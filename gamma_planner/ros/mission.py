@@ -88,6 +88,8 @@ class Mission:
         """At start-up the map and TF may be on their way, and a busy planner will be free."""
         passing = (ErrorCode.NO_MAP, ErrorCode.TF_ERROR, ErrorCode.BUSY)
         result = self._planner.call(request).result
+        if result.error_code in passing:
+            _log.info("waiting, since %s", result.error_msg)
         for _ in range(int(self._patience / _ASK_AGAIN_SECONDS)):
             if result.error_code not in passing:
                 break

@@ -2,13 +2,13 @@
 
 import logging
 import os
+import sys
 import threading
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from diagnostic_msgs.msg import DiagnosticArray
 
-from ..compiled import say_if_slow
 from ..tour.pulp_solver import describe_solver
 from ..warmup import warm_up
 from . import interfaces
@@ -24,6 +24,7 @@ if TYPE_CHECKING or interfaces.BUILT:
 
 _log = logging.getLogger(__name__)
 _DIAGNOSTICS_SECONDS = 1.0
+_SWITCH_SECONDS = 0.0005  # a callback waits this long for the GIL, many times, while workers run
 _SHUTDOWN_SECONDS = 4.0  # `ros2 launch` waits 5 before it gets rough
 _LAST_WORDS_SECONDS = 0.1  # for the last answers to leave
 
@@ -44,8 +45,7 @@ class PlannerNode:
         steady_timer(parts.node, _DIAGNOSTICS_SECONDS, self._report)
         if not interfaces.BUILT:
             _log.warning(interfaces.MISSING)
-        say_if_slow()
-        _log.info("warming up; the first start after installing compiles the planner")
+        _log.info("warming up; the services appear when that is done")
         threading.Thread(target=self._warm_up, daemon=True).start()
 
     @property
@@ -94,6 +94,7 @@ class PlannerNode:
 
 
 def _serve(process: Process) -> int:
+    sys.setswitchinterval(_SWITCH_SECONDS)
     parts = Parts(process.node)
     planner = PlannerNode(parts)
     process.spin()

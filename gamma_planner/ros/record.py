@@ -10,17 +10,38 @@ _SKIPS_LOGGED = 10
 
 
 class Record:
-    """``last`` is the latest plan, and ``failure`` the reason if planning has failed since."""
+    """``last`` is the latest plan. The failures are reasons, and empty once planning works."""
 
     def __init__(self) -> None:
         self.last: Plan | None = None
-        self.failure = ""
+        self.round_failure = ""
+        self.request_failure = ""
         self.plans = 0
         self.failures = 0
 
-    def planned(self, plan: Plan, source: str) -> str:
-        """Note a plan, and return a line about it."""
-        self.last, self.failure = plan, ""
+    def round_planned(self, plan: Plan) -> str:
+        """Note a plan of the round, and return a line about it."""
+        self.round_failure = ""
+        return self._planned(plan, "the round")
+
+    def request_planned(self, plan: Plan) -> None:
+        """Note the plan of a request."""
+        self._planned(plan, "a request")
+
+    def round_failed(self, reason: str) -> None:
+        """Note that the round has no plan."""
+        self.round_failure = reason
+        self.failures += 1
+        _log.error("cannot plan the round: %s", reason)
+
+    def request_failed(self, reason: str) -> None:
+        """Note that a request got an error. Its caller knows, so this is only a warning."""
+        self.request_failure = reason
+        self.failures += 1
+        _log.warning("cannot plan a request: %s", reason)
+
+    def _planned(self, plan: Plan, source: str) -> str:
+        self.last, self.request_failure = plan, ""
         self.plans += 1
         summary = f"{counted(len(plan.visits), 'stop')}, {headline(plan, 'm')}"
         if plan.skipped:
@@ -31,9 +52,3 @@ class Record:
         for stop in plan.skipped[:_SKIPS_LOGGED]:
             _log.warning("skipped %r (%s): %s", stop.name, stop.reason, stop.message)
         return summary
-
-    def failed(self, reason: str, source: str) -> None:
-        """Note that there is no plan."""
-        self.failure = reason
-        self.failures += 1
-        _log.error("cannot plan %s: %s", source, reason)

@@ -143,7 +143,7 @@ class Replanner:
             return
         self._failure = ""
         self.round.planned(result)
-        summary = self._parts.record.planned(result.plan, "the round")
+        summary = self._parts.record.round_planned(result.plan)
         self._parts.display.show(result, partial(_answer, solve.callers, True, summary))
 
     def _fail(self, solve: _Solve, error: Exception) -> None:
@@ -155,7 +155,7 @@ class Replanner:
         elif reason == self._failure:
             answer()
         else:
-            self._parts.record.failed(reason, "the round")
+            self._parts.record.round_failed(reason)
             self._parts.display.withdraw(reason, answer)
         self._failure = reason
         if self.lacks_transform:

@@ -113,11 +113,11 @@ class Requests:
         except Exception as error:
             response.error_code = getattr(ErrorCode, code_name(error))
             response.error_msg = explain(error)
-            parts.record.failed(response.error_msg, "a request")
+            parts.record.request_failed(response.error_msg)
             if not (self._round.active or isinstance(error, BusyError | CancelledError)):
                 parts.display.withdraw(response.error_msg)
         else:
-            parts.record.planned(outcome.plan, "a request")
+            parts.record.request_planned(outcome.plan)
             if not self._round.active:
                 parts.display.show(outcome)
                 parts.display.check()

@@ -26,8 +26,10 @@ class Round:
         self.active = False
         self._visited: dict[str, Site] = {}
         self._last_visit: Site | None = None
+        self._first_stop: Site | None = None  # set once the robot has visited something
         self._home: Site | None = None
-        self._order: list[Site] = []
+        self._next_home: Site | None = None  # of the plan under way
+        self._standing: dict[Site, Site] = {}  # where the last plan served each stop, in its order
 
     def replace(self, sites: Sequence[Site]) -> None:
         """Make these the stops."""
@@ -53,8 +55,8 @@ class Round:
         done = next((site for site in self.sites if site.name == name), None)
         if done is None:
             raise UnknownNameError(f"no stop left in the round is named {name!r}")
-        self._home = self._home or self.sites[0]
-        self._visited[name] = self._last_visit = done
+        self._first_stop = self._first_stop or self.sites[0]
+        self._visited[name] = self._last_visit = self._standing.get(done, done)
         self.sites = tuple(
             site
             for site in self.sites
@@ -63,7 +65,7 @@ class Round:
 
     def agent(self, robot: Site | None, end: str, catalogue: Mapping[str, Site]) -> Agent:
         """The start and end of the rest of the round, given the ``end`` setting."""
-        home = self._home or robot
+        home = self._next_home = self._home or robot or self._first_stop
         finish: Terminal = named(end, self.sites, {**catalogue, **self._visited})
         if end == "start" and home is not None:
             finish = home.name if home in self.sites else home
@@ -71,15 +73,15 @@ class Round:
 
     def planned(self, outcome: Outcome) -> None:
         """Keep a plan's order for the next, and the first plan's start as home."""
-        start = outcome.job.agents[0].start
-        if self._home is None and isinstance(start, Site):
-            self._home = start
-        self._order = [outcome.job.sites[visit.index] for visit in outcome.plan.visits]
+        self._home = self._next_home
+        self._standing = {
+            outcome.job.sites[visit.index]: outcome.visited(visit) for visit in outcome.plan.visits
+        }
 
     def previous(self) -> tuple[str, ...]:
         """The stops in their last planned order: by position, as a new list may rename them."""
-        by_name = {site.name: rank for rank, site in enumerate(self._order)}
-        by_point: dict[Point, int] = {site.point: rank for rank, site in enumerate(self._order)}
+        by_name = {site.name: rank for rank, site in enumerate(self._standing)}
+        by_point: dict[Point, int] = {site.point: rank for rank, site in enumerate(self._standing)}
         known = [site for site in self.sites if site.point in by_point]
         known.sort(key=lambda site: (by_point[site.point], by_name.get(site.name, 0)))
         return tuple(site.name for site in known)

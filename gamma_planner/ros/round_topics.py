@@ -56,11 +56,11 @@ class RoundTopics:
         try:
             check_stop_count(list_length(data))
             sites = self._placed_if_possible(read(decode(data, kind)))
-            if self._round.active and tuple(sites) == self._round.sites:
-                return
+            if self._replanner.planning and tuple(sites) == self._round.sites:
+                return  # or a publisher that repeats itself would never see a plan finish
             self._round.replace(sites)
         except PlannerError as error:
-            self._parts.record.failed(str(error), "the round")
+            self._parts.record.round_failed(str(error))
             self._replanner.abandon(str(error))
         else:
             self._replanner.changed()
@@ -97,7 +97,7 @@ class RoundTopics:
 
     async def _on_clear(self, _: Any, response: Trigger.Response) -> Trigger.Response:
         withdrawn = Future()
-        self._parts.record.failure = ""
+        self._parts.record.round_failure = ""
         self._replanner.abandon("the stops were cleared", partial(withdrawn.set_result, True))
         response.success, response.message = await withdrawn, "the stops were cleared"
         return response

@@ -14,7 +14,7 @@ def still_drivable(outcome: Outcome, scene: Scene) -> bool:
         return True
     if planned.frame != scene.frame:
         return False
-    packed = Terrain.of(scene.map, scene.keepout, outcome.job.settings).drivable()
+    packed = Terrain.of(scene.map, scene.keepout, outcome.job.settings).drivable().view(np.uint8)
     for route in outcome.plan.routes:
         if not route.path:
             continue

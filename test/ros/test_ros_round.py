@@ -135,7 +135,6 @@ def test_a_closed_door_makes_a_new_plan_and_the_same_map_makes_none(planner):
     again = grid(DOOR_SHUT, planner.frame)
     again.header.stamp.sec = 1
     planner.publish("map", again)
-    planner.publish("~/locations", location_array(stops("ab"), frame=""), qos=1)
     assert planner.diagnosis(solving="0")["plans"] == before
 
 
@@ -189,6 +188,18 @@ def test_a_newer_change_supersedes_a_solve_under_way(planner):
     planner.plan(lambda plan: len(plan.visits) == 3)
     assert answer(waiting).message.startswith("3 stops")
     assert max(len(plan.visits) for plan in planner.heard["visit_plan"]) == 3
+
+
+def test_a_list_that_is_sent_over_and_over_still_gets_a_plan(planner):
+    planner.use_map(HALL)
+    planner.set(time_limit=0.5, use_clusters=False)
+    message = location_array(scattered(300))
+
+    def planned():
+        planner.publish("~/locations", message)
+        return any(len(plan.visits) == 300 for plan in planner.heard["visit_plan"])
+
+    until(planned, "a plan")
 
 
 def test_a_map_that_never_rests_still_gets_a_plan(planner):
