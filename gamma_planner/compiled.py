@@ -30,6 +30,11 @@ def bare(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def inner(function: Function) -> Function:
+    """Like ``bare``, for one that only other kernels call, which is then quicker to compile."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
 def inlined(function: Function) -> Function:
     """Like ``kernel``, for a helper of a few lines that is pasted into the kernels that call it."""
     return _compile(function, inline="always")

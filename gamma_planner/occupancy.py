@@ -60,7 +60,7 @@ class OccupancyMap:
         with np.errstate(over="ignore", invalid="ignore"):
             dx, dy = x - x0, y - y0
             grid = np.column_stack((cos * dy - sin * dx, cos * dx + sin * dy)) / self.resolution
-        return np.clip(np.nan_to_num(grid, nan=_FAR_CELL), -_FAR_CELL, _FAR_CELL)
+        return np.fmax(np.fmin(grid, _FAR_CELL), -_FAR_CELL)
 
     def cells_at(self, points: ArrayLike) -> np.ndarray:
         """The (row, column) of each point, (n, 2); it may lie outside the map."""

@@ -63,7 +63,7 @@ class Settings:
         for setting in fields(self):
             kind = type(setting.default)
             value = getattr(self, setting.name)
-            _check(setting.name, value, kind, setting.metadata["range"])
+            check_value(setting.name, value, kind, setting.metadata["range"])
             object.__setattr__(self, setting.name, kind(value))
         for name in ("end", "solver"):
             if not getattr(self, name).strip():
@@ -71,7 +71,8 @@ class Settings:
                 raise InputError(f"{name} is empty; it must be a name, such as {default!r}")
 
 
-def _check(name: str, value: Any, kind: type, allowed: Range | None) -> None:
+def check_value(name: str, value: Any, kind: type, allowed: Range | None) -> None:
+    """Refuse a value that is not of this kind, or is a number outside ``allowed``."""
     if allowed is None:
         valid = isinstance(value, kind)
         wanted = "true or false" if kind is bool else "text"

@@ -43,7 +43,9 @@ class EdgeProgram:
         self.lp.add_rows(_sparse(rows), limits.astype(float), np.full(len(limits), np.inf))
         self._idle = np.append(self._idle, np.zeros(len(limits), dtype=int))
 
-    def priced(self, solution: LpSolution, below: float, most: int) -> tuple[np.ndarray, np.ndarray]:
+    def priced(
+        self, solution: LpSolution, below: float, most: float = np.inf
+    ) -> tuple[np.ndarray, np.ndarray]:
         """The absent edges with reduced costs under ``below``, and those costs.
 
         It stops early, with more than ``most``, if there are more.

@@ -9,11 +9,12 @@ import math
 
 import numpy as np
 
-from ..compiled import bare, inlined
+from ..compiled import bare, inlined, inner
 
 MODULUS = 2**31 - 1  # of the Park-Miller generator, whose products fit in 64 bits
 _DEPTH = 6  # 3-opt steps in one Lin-Kernighan move
 _WALK = 8  # steps between the corners of a kick
+_FAR_KICKS = 20  # one in so many has its corners anywhere, as a walk may never leave a crowd
 _TRIES = 30  # for a kick that breaks no cluster
 
 CURRENT, ACCEPTED, BEST, SAVED = range(4)
@@ -34,14 +35,14 @@ def _ahead(tour: np.ndarray, a: int, b: int, step: int) -> int:
     return count + tour.shape[1] if count < 0 else count
 
 
-@bare
+@inner
 def _copy(source: np.ndarray, target: np.ndarray) -> None:
     for row in range(2):
         for k in range(source.shape[1]):
             target[row, k] = source[row, k]
 
 
-@bare
+@inner
 def _exchange(tour: np.ndarray, a: int, b: int, c: int, d: int) -> None:
     """Replace edges a-b and c-d, which point the same way round, by a-c and b-d."""
     n = tour.shape[1]
@@ -59,7 +60,7 @@ def _exchange(tour: np.ndarray, a: int, b: int, c: int, d: int) -> None:
         right = n - 1 if right == 0 else right - 1
 
 
-@bare
+@inner
 def _best_step(
     costs: np.ndarray,
     near: np.ndarray,
@@ -113,7 +114,7 @@ def _best_step(
     return best
 
 
-@bare
+@inner
 def _make_step(tour: np.ndarray, t1: int, t2: int, t3: int, t4: int, t5: int, t6: int) -> None:
     """Make the move that ``_best_step`` chose; it is a 2-opt move if t5 is t4."""
     step = 1 if _beside(tour, t1, 1) == t2 else -1
@@ -130,7 +131,7 @@ def _make_step(tour: np.ndarray, t1: int, t2: int, t3: int, t4: int, t5: int, t6
         _exchange(tour, t2, t5, t3, t4)
 
 
-@bare
+@inner
 def _improve(
     costs: np.ndarray,
     near: np.ndarray,
@@ -198,7 +199,7 @@ def _random(state: np.ndarray, below: int) -> int:
     return state[0] * below >> 31
 
 
-@bare
+@inner
 def _pick_corners(
     costs: np.ndarray,
     near: np.ndarray,
@@ -208,7 +209,7 @@ def _pick_corners(
     state: np.ndarray,
 ) -> bool:
     """Four edges a short walk apart and equally deep in clusters, as eight vertices in order."""
-    vertex = _random(state, tour.shape[1])
+    vertex, anywhere = _random(state, tour.shape[1]), _random(state, _FAR_KICKS) == 0
     level = costs[vertex, _beside(tour, vertex, 1)] // bonus * bonus
     for k in range(4):
         while costs[vertex, _beside(tour, vertex, 1)] < level:
@@ -222,13 +223,13 @@ def _pick_corners(
         corners[2 * slot] = vertex
         for _ in range(_WALK + _random(state, _WALK)):
             vertex = near[vertex, _random(state, near.shape[1])]
-        vertex = _beside(tour, vertex, 1)
+        vertex = _random(state, tour.shape[1]) if anywhere else _beside(tour, vertex, 1)
     for k in range(4):
         corners[2 * k + 1] = _beside(tour, corners[2 * k], 1)
     return True
 
 
-@bare
+@inner
 def _kick(
     costs: np.ndarray,
     near: np.ndarray,

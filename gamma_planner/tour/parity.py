@@ -1,9 +1,9 @@
-"""Zero-half cuts, which include the blossoms and combs of the travelling salesman problem.
+"""Zero-half cuts (Caprara and Fischetti), which include the blossoms and combs of the TSP.
 
 Take some subtour inequalities, some degree equations, and a bound on each edge that they count an
 odd number of times. If the right-hand sides add up to an odd number, so do the slacks of any tour,
 and so they are at least 1. Choices whose slacks are less in the linear program's solution are
-found by Gaussian elimination modulo 2, tightest rows first (Caprara and Fischetti's cuts).
+found by Gaussian elimination modulo 2, with the tightest inequalities as the basis.
 """
 
 import numpy as np
@@ -12,59 +12,94 @@ from .subtours import Support
 
 _VIOLATION = 0.02
 _SETS_PER_NODE = 8
-_CANDIDATES = 150
+_CANDIDATES = 100  # choices that are written out as rows, of which the deepest...
+_MOST_CUTS = 40  # ...this many are kept
+_FEW = 20  # with fewer single choices than this, pairs of them are tried too
+_PAIRED = 400
+_NOISE = 0.05  # shuffles slacks that are nearly equal, so that each call finds other cuts
 
 
 def parity_cuts(
     support: Support, edges: np.ndarray, values: np.ndarray, random: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Rows (k, m) over ``edges`` and their lower limits, which every tour meets but not ``values``."""
+    """Rows (k, m) over ``edges``, and lower limits that every tour meets but ``values`` do not."""
     k = support.node_count
     a, b = support.node[support.edges[:, support.fractional]]
     x = support.values[support.fractional]
-    sets, slacks = support.tight_sets(_SETS_PER_NODE * k)
-    sets, slacks = np.vstack((np.ones(k, dtype=bool), sets)), np.append(0.0, slacks)
-    nodes = np.arange(k)[:, None]
-    counted = np.vstack(((a == nodes) ^ (b == nodes), sets[:, a] & sets[:, b], np.eye(len(x), dtype=bool)))
-    weights = np.concatenate((np.zeros(k), slacks, np.minimum(x, 1 - x)))
-    sides = (counted * x).sum(axis=1) + weights
-    sides[-len(x) :] = x > 0.5
-    first_edge = len(weights) - len(x)
+    sets, set_slacks = support.tight_sets(_SETS_PER_NODE * k)
+    sets = np.vstack((np.ones(k, dtype=bool), sets))
 
-    noise = random.random(len(weights)) * NOISE
-    noise[:first_edge] *= (weights[:first_edge] > 0)
-    order = np.argsort(weights + noise, kind="stable")
-    chosen = _circuits(counted, order.tolist())
-    totals = (chosen * weights).sum(axis=1)
-    even = (chosen & (sides.round() % 2 == 1)).sum(axis=1) % 2 == 0
-    totals += even * np.where(chosen[:, first_edge:], abs(1 - 2 * x), 1).min(axis=1)
-    set_counts = chosen[:, k:first_edge].sum(axis=1)
-    ranked = np.lexsort((set_counts, totals.round(1)))
-    chosen = chosen[ranked[totals[ranked] < 1 - _VIOLATION][:_CANDIDATES]]
-    return _rows(chosen[:, :k], chosen[:, k:first_edge], sets, support.node, edges, values)
+    # The inequalities: degrees, sets, and each edge's two bounds. Whole edges only change parity.
+    nodes, each = np.arange(k)[:, None], np.eye(len(x), dtype=bool)
+    counted = np.vstack(((a == nodes) ^ (b == nodes), sets[:, a] & sets[:, b], each, each))
+    slacks = np.concatenate((np.zeros(k + 1), set_slacks, x, 1 - x))
+    odd = (np.einsum("ij,j->i", counted, x) + slacks).round() % 2 == 1
+    odd[k + len(sets) :] = np.arange(2 * len(x)) >= len(x)
 
-NOISE = 0.05
+    noise = _NOISE * random.random(len(slacks)) * (slacks > 0)
+    order = np.argsort(slacks + noise, kind="stable")
+    choices = _odd_choices(counted[order], slacks[order], odd[order])
+    chosen = choices[:, np.argsort(order)]
+    return _rows(chosen[:, :k], chosen[:, k : k + len(sets)], sets, support.node, edges, values)
 
-def _circuits(vectors: np.ndarray, order: list[int]) -> np.ndarray:
-    """For each row that the earlier ones in ``order`` add up to modulo 2: it and those rows."""
-    count = len(vectors)
-    packed = np.packbits(vectors, axis=1)
-    basis: dict[int, int] = {}
-    seen, circuits = set(), []
-    for index in order:
-        if (key := packed[index].tobytes()) in seen:
-            continue
-        seen.add(key)
-        # The high bits are the vector, and the low bits say which rows it is the sum of.
-        row = int.from_bytes(key, "big") << count | 1 << index
-        while (top := row.bit_length()) in basis:
-            row ^= basis[top]
-        if top > count:
-            basis[top] = row
-        else:
-            circuits.append(row.to_bytes(count // 8 + 1, "little"))
-    bits = np.frombuffer(b"".join(circuits), dtype=np.uint8).reshape(-1, count // 8 + 1)
-    return np.unpackbits(bits, axis=1, count=count, bitorder="little").view(bool)
+
+def _odd_choices(counted: np.ndarray, slacks: np.ndarray, odd: np.ndarray) -> np.ndarray:
+    """Choices of inequalities that count each edge evenly, with odd sides and little slack.
+
+    An inequality and the members of the basis that add up to it are a choice; so is a sum of two.
+    """
+    basis, sums = _eliminate(counted)
+    totals = slacks + np.einsum("ij,i->j", sums, slacks[basis])
+    is_odd = odd ^ np.logical_xor.reduce(sums[odd[basis]])
+    free = np.ones(len(slacks), dtype=bool)
+    free[basis] = False
+    first = np.flatnonzero(free & is_odd & (totals < 1 - _VIOLATION))
+    first = first[np.lexsort((sums[:, first].sum(axis=0), totals[first].round(1)))][:_CANDIDATES]
+    second = np.empty(0, dtype=int)
+    if len(first) < _FEW:
+        loose = slacks[basis] > 0
+        others = np.flatnonzero(free & (totals >= 1 - _VIOLATION))
+        pairs = _pairs(sums[loose][:, others], slacks[basis][loose], totals[others], is_odd[others])
+        first, second = np.append(others[pairs[0]], first), others[pairs[1]]
+    choices = np.zeros((len(first), len(slacks)), dtype=bool)
+    for picks in (first, second):
+        rows = np.arange(len(picks))
+        choices[: len(picks), basis] ^= sums[:, picks].T
+        choices[rows, picks] = True
+    return choices
+
+
+def _pairs(sums: np.ndarray, slacks: np.ndarray, totals: np.ndarray, odd: np.ndarray) -> np.ndarray:
+    """Columns (2, k) of an odd and an even choice whose sum has little slack, least first."""
+    tags = np.einsum("ij,i->j", sums, np.sqrt(np.arange(2, len(sums) + 2) + np.pi))
+    sides = []
+    for side in (np.flatnonzero(odd), np.flatnonzero(~odd)):
+        sides.append(side[np.sort(np.unique(tags[side], return_index=True)[1])][:_PAIRED])
+    left, right = sides
+    shared = np.einsum("ij,ik->jk", sums[:, left] * slacks[:, None], sums[:, right].astype(float))
+    joint = totals[left, None] + totals[right] - 2 * shared
+    i, j = np.nonzero(joint < 1 - _VIOLATION)
+    best = np.argsort(joint[i, j], kind="stable")[: _CANDIDATES]
+    return np.array((left[i[best]], right[j[best]]))
+
+
+def _eliminate(vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The earliest rows that are a basis modulo 2, and by column which of them sum to each row."""
+    count, width = len(vectors), (len(vectors) + 7) // 8
+    leads: list[int] = []
+    rows: list[int] = []
+    for packed in np.packbits(vectors.T, axis=1, bitorder="little"):
+        row = int.from_bytes(packed.tobytes(), "little")
+        for lead, other in zip(leads, rows, strict=True):
+            if row & lead:
+                row ^= other
+        if lead := row & -row:
+            rows = [other ^ row if other & lead else other for other in rows]
+            leads.append(lead)
+            rows.append(row)
+    data = np.frombuffer(b"".join(row.to_bytes(width, "little") for row in rows), dtype=np.uint8)
+    sums = np.unpackbits(data.reshape(-1, width), axis=1, count=count, bitorder="little")
+    return np.array([lead.bit_length() - 1 for lead in leads]), sums.view(bool)
 
 
 def _rows(
@@ -80,26 +115,26 @@ def _rows(
     Only whole numbers decide a row, so it is valid whatever the rounding errors that chose it.
     """
     used = np.flatnonzero(picks.any(axis=0))
-    picks, members = picks[:, used], sets[used][:, node]
-    first, second = members[:, edges[0]], members[:, edges[1]]
-    inside, border = first & second, (first ^ second).view(np.int8)
-    sizes, proper = members.sum(axis=1), ~members.all(axis=1)
-    odd = handles[:, node[edges[0]]] ^ handles[:, node[edges[1]]]
+    picks, sets, (a, b) = picks[:, used], sets[used], node[edges]
+    first, second = sets.take(a, axis=1), sets.take(b, axis=1)
+    inside, border = first & second, first ^ second
+    sizes, proper = (sets * np.bincount(node)).sum(axis=1), ~sets.all(axis=1)
+    odd = handles.take(a, axis=1) ^ handles.take(b, axis=1)
     rows = np.zeros(odd.shape, dtype=np.int16)
-    for cut, index in zip(*np.nonzero(picks), strict=True):
-        odd[cut] ^= inside[index]
-        rows[cut] += border[index]
-    upper = odd & (values > 0.5)
+    for cut in np.flatnonzero(picks.any(axis=1)):
+        odd[cut] ^= np.logical_xor.reduce(inside[picks[cut]])
+        rows[cut] = border[picks[cut]].sum(axis=0, dtype=np.int16)
+    positive = np.flatnonzero(values > 0)
+    x, bounded = values[positive], odd[:, positive]
+    upper = bounded & (x > 0.5)
     even = np.flatnonzero(((picks * (sizes - proper)).sum(axis=1) + upper.sum(axis=1)) % 2 == 0)
-    upper[even, np.where(odd[even], abs(values - 0.5), 1).argmin(axis=1)] ^= True
-    valid = ~(upper & ~odd).any(axis=1)
-    rows += 2 * odd.view(np.int8) - 4 * upper.view(np.int8)
+    upper[even, np.where(bounded[even], abs(x - 0.5), 1).argmin(axis=1)] ^= True
+    valid = ~(upper & ~bounded).any(axis=1)
+    rows += 2 * odd.view(np.int8)
+    rows[:, positive] -= 4 * upper.view(np.int8)
     limits = 2 + 2 * (picks & proper).sum(axis=1) - 2 * upper.sum(axis=1)
-    positive = np.flatnonzero(values)
-    violations = valid * (limits - (rows[:, positive] * values[positive]).sum(axis=1)) / 2
+    violations = valid * (limits - np.einsum("ij,j->i", rows[:, positive], x)) / 2
     depths = violations / np.sqrt(1 + np.count_nonzero(rows, axis=1))
     best = np.argsort(-depths, kind="stable")
-    best = best[violations[best] > _VIOLATION][:MOST]
+    best = best[violations[best] > _VIOLATION][:_MOST_CUTS]
     return rows[best], limits[best]
-
-MOST = 40

@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
 from ..budget import Budget
 from ..errors import InputError
@@ -34,6 +35,10 @@ except ImportError:
 _CBC_NAMES = ("CBC", "COIN_CMD", "PULP_CBC_CMD")
 _INSTALL = "`pip install 'pulp[cbc]'` or `apt install python3-pulp` adds PuLP and CBC"
 _STOPPED = Answer(None, proven=False)
+_ONE = np.ones(1)
+_TRIAL = Program(_ONE, csr_matrix(2 * np.eye(1)), _ONE, _ONE * np.inf, 0 * _ONE, _ONE, _ONE > 0)
+_TRIAL_SECONDS = 5.0
+_PASSED: set[str] = set()
 
 
 class IntegerSolver:
@@ -48,6 +53,22 @@ class IntegerSolver:
         if pulp is None:
             raise SolverError(f"PuLP is not installed; {_INSTALL}")
         return self._name or f"CBC ({_find_cbc(self._cbc_path)})"
+
+    def try_chosen_program(self, budget: Budget) -> None:
+        """Raise SolverError if ``cbc_path`` is set and fails a trial problem, until it passes once.
+
+        Most proofs end before they need CBC, so a wrong path would show only on a hard day.
+        """
+        if self._name or not self._cbc_path or (solver := self.describe()) in _PASSED:
+            return
+        seconds = min(budget.remaining / 2, _TRIAL_SECONDS)
+        answer = self.solve(_TRIAL, Budget.of(seconds, budget.cancel), below=2)
+        if answer.proven and answer.values is None:
+            raise SolverError(f"{solver} gave a wrong answer to a trial problem")
+        if answer.proven:
+            _PASSED.add(solver)
+        elif not budget.cancel.is_set():
+            raise SolverError(f"{solver} did not solve a trial problem in {seconds:.2g} s")
 
     def solve(
         self,

@@ -76,11 +76,12 @@ class Relaxation:
         if self._highs:
             self._highs.deleteRows(*_indices(~keep))
 
-    def fix_high(self, which: np.ndarray) -> None:
-        """Hold the columns where ``which`` is true at their upper bound."""
-        self.low = np.where(which, self.high, self.low)
-        if self._highs:
-            self._highs.changeColsBounds(*_indices(which), self.high[which], self.high[which])
+    def set_bounds(self, low: np.ndarray, high: np.ndarray) -> None:
+        """Give the columns these bounds."""
+        changed = (low != self.low) | (high != self.high)
+        self.low, self.high = low, high
+        if self._highs and changed.any():
+            self._highs.changeColsBounds(*_indices(changed), low[changed], high[changed])
 
     def solve(self, budget: Budget) -> LpSolution | None:
         """The optimum; None if the budget ran out or the solver gave up."""

@@ -8,11 +8,12 @@ import numpy as np
 from ..budget import Budget
 from ..clustering.nesting import is_consecutive
 from ..settings import Settings
-from . import proof
+from .cutting import Cutting
 from .cycle import Cycle, bundled, first_route, without_start
 from .one_tree import Ascent
 from .problem import Outcome, Problem, Report, Terminals, VertexSet
 from .search import Pacer, Search
+from .shrink import useful_edges
 from .stages import Stages
 
 _ENUMERATED = 7  # up to this many places, every order is tried
@@ -93,7 +94,9 @@ def warm_up() -> None:
     search.aim(ascent.prices)
     search.descend(pacer)
     search.kick(1, pacer)
-    proof.warm_up(search)
+    cutting = Cutting(search, [(1, 4)], pacer, 0)
+    cutting.solve()
+    useful_edges(search.costs, [(1, 4)], cutting.program.edges)
 
 
 def _singly(route: Sequence[int]) -> list[VertexSet]:

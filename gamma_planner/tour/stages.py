@@ -55,11 +55,14 @@ class Stages:
         return Outcome((self._cycle.route(search.tour),), bound, optimal, warnings)
 
     def _first_tour(self) -> None:
-        n, pacer, budget = len(self._cycle), self._pacer, self._pacer.budget
         self._search.aim(self._ascent.prices)
-        self._search.descend(Pacer(Budget.of(max(budget.remaining, _GRACE_SECONDS))))
+        budget = self._pacer.budget
+        self._search.descend(Pacer(Budget.of(_GRACE_SECONDS) if budget.spent else budget))
         self._ascent.climb(1, self._search.length)
         self._tick()
+
+    def _improve(self) -> None:
+        n, pacer, budget = len(self._cycle), self._pacer, self._pacer.budget
         if n >= _LARGE:
             self._search.kick(n // 2, pacer)
         self._climb(_AIMING_STEPS)
@@ -79,10 +82,14 @@ class Stages:
             self._search.aim(self._ascent.prices)
 
     def _prove(self) -> tuple[str, ...]:
-        """Returns the warnings. A solver that cannot be used is named even if it is not needed."""
-        solver = IntegerSolver(self._settings)
+        """Improve the tour and go for its proof. Returns the warnings."""
+        solver, budget = IntegerSolver(self._settings), self._pacer.budget
         try:
-            if self._bound() < self._search.length and not self._pacer.budget.spent:
+            try:
+                solver.try_chosen_program(budget)
+            finally:
+                self._improve()
+            if self._bound() < self._search.length and not budget.spent:
                 self._proof = Proof(self._search, self._kept, self._pacer, self._settings.seed)
                 self._proof.run(solver)
             solver.describe()

@@ -1,0 +1,158 @@
+"""Narrow a problem by linear programming, until no better tour is left or it stops paying.
+
+Everything here looks only for tours shorter than the search's best. An edge whose reduced cost
+would take a tour past that length is gone for good, and each solution in turn guides the search.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .cycle import Span, tolerance
+from .edge_program import EdgeProgram
+from .parity import parity_cuts
+from .relaxation import LpSolution
+from .search import Pacer, Search
+from .shrink import useful_edges
+from .subtours import EPSILON, Support
+
+_FIRST_NEIGHBOURS = 5
+_MOST_EDGES = 60_000  # with more left after pricing, the search needs to find a better tour first
+_PATIENCE = 6  # rounds of cuts within which the gap must shrink...
+_PROGRESS = 0.1  # ...by this share
+_GUIDE_EVERY = 4  # rounds
+_GUIDED_KICKS = 0.04  # for each vertex and round so far: a stubborn gap may be the tour's fault
+
+
+class OutOfTimeError(Exception):
+    """The budget ran out, or the linear solver gave up."""
+
+
+class Cutting:
+    """``bound`` holds for the tours that keep the ``spans``, and is the best length once proven."""
+
+    def __init__(self, search: Search, spans: Sequence[Span], pacer: Pacer, seed: int) -> None:
+        self.search, self.pacer, self._spans = search, pacer, spans
+        self.bound = 0
+        self._random = np.random.default_rng(seed)
+        tour, near = search.tour, search.near[:, :_FIRST_NEIGHBOURS]
+        nearby = np.repeat(np.arange(len(tour)), near.shape[1]), near.ravel()
+        edges = np.hstack(((tour, np.roll(tour, 1)), nearby))
+        self.program = EdgeProgram(search.cycle, spans, edges)
+
+    @property
+    def complete(self) -> bool:
+        """Whether the search's best tour is proven."""
+        return self.bound >= self.search.length
+
+    def raise_bound(self, bound: float) -> None:
+        """Take in a bound on the edges that are left: the others are in no better tour."""
+        length = self.search.length
+        self.bound = max(self.bound, length if bound > length else self.search.cycle.round_up(bound))
+
+    def room(self, bound: float) -> float:
+        """The most by which a tour can exceed ``bound`` and still be better than the best."""
+        length = self.search.length
+        return length - self.search.cycle.grain - bound + tolerance(length)
+
+    def solve(self) -> tuple[LpSolution, Support]:
+        """Solve the program as it stands. A solution that is a tour goes to the search."""
+        solution = self.program.lp.solve(self.pacer.budget)
+        if solution is None:
+            raise OutOfTimeError
+        support = self.take(solution.values if solution.bound < np.inf else 0 * solution.values)
+        self.pacer.tick()
+        return solution, support
+
+    def take(self, values: np.ndarray) -> Support:
+        """The support of a solution, which is offered to the search if it is a tour."""
+        support = Support(len(self.search.cycle), self.program.edges, values)
+        if (tour := support.tour()) is not None:
+            self.search.offer(tour)
+        return support
+
+    def cut_subtours(self, support: Support) -> bool:
+        """Add the subtour cuts that a solution breaks, if there are any."""
+        if len(sets := support.subtours()):
+            self.program.add_subtours(sets)
+        return len(sets) > 0
+
+    def cut(self, support: Support, values: np.ndarray) -> bool:
+        """Add the cuts of both kinds that a solution breaks, if any are found."""
+        found = self.cut_subtours(support)
+        if support.fractional.any():
+            rows, limits = parity_cuts(support, self.program.edges, values, self._random)
+            if len(rows):
+                self.program.add_cuts(rows, limits)
+                return True
+        return found
+
+    def price(self) -> None:
+        """Solve with subtour cuts over all edges, and keep each edge that a better tour could use."""
+        program, n = self.program, len(self.search.cycle)
+        while True:
+            solution, support = self.solve()
+            if self.cut_subtours(support):
+                continue
+            edges, reduced = program.priced(solution, 0.0)
+            wanted = np.flatnonzero(reduced < -EPSILON * program.lp.scale)
+            if not len(wanted):
+                break
+            program.add_edges(edges[:, wanted[np.argsort(reduced[wanted], kind="stable")[:n]]])
+        bound, kicks = solution.bound + reduced.sum(), 0
+        self.raise_bound(bound)
+        while not self.complete:
+            if self.pacer.budget.spent:
+                raise OutOfTimeError
+            self._guide(solution, kicks)
+            edges, _ = program.priced(solution, self.room(bound), _MOST_EDGES)
+            if edges.shape[1] <= _MOST_EDGES:
+                self._settle_edges(edges)
+                return
+            kicks = 2 * kicks + n
+
+    def tighten(self) -> None:
+        """Add cuts and take out edges for as long as the gap keeps shrinking."""
+        bounds: list[float] = []
+        while not self.complete:
+            solution, support = self.solve()
+            self.raise_bound(solution.bound)
+            bounds.append(solution.bound)
+            if not self.complete and len(bounds) % _GUIDE_EVERY == 0:
+                self._guide(solution, int(_GUIDED_KICKS * len(self.search.cycle) * len(bounds)))
+            if self.complete:
+                return
+            room = self.room(solution.bound)
+            stalled = len(bounds) > _PATIENCE and bounds[-1] - bounds[-_PATIENCE] <= _PROGRESS * room
+            self.program.drop_idle_cuts(solution)
+            values = self._reduce(solution, room, least=0.0 if stalled else 0.1)
+            if stalled:
+                return
+            self.cut(support, values)
+
+    def _settle_edges(self, absent: np.ndarray) -> None:
+        """Add the ``absent`` edges for good, except those that the clusters rule out."""
+        program = self.program
+        if self._spans:
+            count = program.edges.shape[1]
+            useful = useful_edges(self.search.costs, self._spans, np.hstack((program.edges, absent)))
+            program.keep_edges(useful[:count] | (program.lp.low == 1))
+            absent = absent[:, useful[count:]]
+        program.add_edges(absent)
+
+    def _reduce(self, solution: LpSolution, room: float, least: float) -> np.ndarray:
+        """Fix the edges that a better tour must have, and take out those that it cannot if they
+        are more than the ``least`` share. Returns the values of the edges that are left.
+        """
+        lp = self.program.lp
+        lp.set_bounds(np.where(solution.reduced < -room, lp.high, lp.low), lp.high)
+        keep = (solution.reduced <= room) | (lp.low == 1)
+        if 1 - keep.mean() <= least:
+            return solution.values
+        self.program.keep_edges(keep)
+        return solution.values[keep]
+
+    def _guide(self, solution: LpSolution, kicks: int) -> None:
+        edges, values = self.program.edges, solution.values
+        self.search.prefer(edges, np.where(values > EPSILON, -values, solution.reduced))
+        self.search.pull(edges, values, kicks, self.pacer)
