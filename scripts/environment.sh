@@ -23,6 +23,11 @@ prepend LD_LIBRARY_PATH "$home/interfaces/lib:$home/stand_in/lib"
 prepend AMENT_PREFIX_PATH "$home/package:$home/interfaces:$home/venv"
 prepend CMAKE_PREFIX_PATH "$home/venv"
 export NUMBA_CACHE_DIR=$home/kernels
+# Without bytecode every process takes seconds longer to start, so keep it out of the way instead.
+if [[ -n ${PYTHONDONTWRITEBYTECODE:-} ]]; then
+  unset PYTHONDONTWRITEBYTECODE
+  export PYTHONPYCACHEPREFIX=$home/bytecode
+fi
 
 python3 -I -S "$root/scripts/prepare.py" "$GAMMA_PLANNER_ENV" "$@" </dev/null >&2 || exit
 
