@@ -26,7 +26,7 @@ def kernel(function: Function) -> Function:
 
 
 def bare(function: Function) -> Function:
-    """Like ``kernel``, for one that allocates nothing: it passes arrays on without counting them."""
+    """Like ``kernel``, for one that allocates nothing: it keeps no reference counts."""
     return _compile(function, _nrt=False)
 
 

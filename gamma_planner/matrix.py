@@ -41,7 +41,9 @@ def load_matrix(source: Any) -> Matrix:
         return Matrix(distances, *_whole(distances))
     instance = read_tsplib(source)
     distances = _checked(instance.weights)
-    points = () if instance.points is None else tuple((p[0], p[1]) for p in instance.points.tolist())
+    points = (
+        () if instance.points is None else tuple((p[0], p[1]) for p in instance.points.tolist())
+    )
     return Matrix(distances, *_whole(distances), instance.groups, points)
 
 
@@ -63,7 +65,9 @@ def _checked(source: Any) -> np.ndarray:
         np.fill_diagonal(distances, 0)
     if not (distances.min() >= 0 and distances.max() < np.inf):
         a, b = np.argwhere(~(np.isfinite(distances) & (distances >= 0)))[0]
-        raise InputError(f"weights[{a}, {b}] is {distances[a, b]}; it must be finite, and 0 or more")
+        raise InputError(
+            f"weights[{a}, {b}] is {distances[a, b]}; it must be finite, and 0 or more"
+        )
     return distances
 
 

@@ -67,11 +67,11 @@ class OccupancyMap:
         return np.floor(self.to_grid(points) + _CELL_MARGIN).astype(np.int64)
 
     def centres(self, cells: ArrayLike) -> np.ndarray:
-        """The x, y of the centre of each (row, column), (n, 2)."""
+        """The x, y of the centre of each (row, column), (n, 2), to a nanometre."""
         x0, y0, yaw = self.origin
         v, u = (np.asarray(cells, dtype=float).reshape(-1, 2).T + 0.5) * self.resolution
         cos, sin = math.cos(yaw), math.sin(yaw)
-        return np.column_stack((x0 + cos * u - sin * v, y0 + sin * u + cos * v))
+        return np.column_stack((x0 + cos * u - sin * v, y0 + sin * u + cos * v)).round(9)
 
     def metres(self, steps: int) -> float:
         """The length of so many steps between cells, without binary rounding's last digits."""

@@ -29,7 +29,9 @@ class Stop:
         if not isinstance(self.name, str) or not self.name:
             raise InputError(f"a stop's name is {self.name!r}; it must be text, and not empty")
         for key in ("x", "y") if self.yaw is None else ("x", "y", "yaw"):
-            object.__setattr__(self, key, finite(f"{key} of stop {self.name!r}", getattr(self, key)))
+            object.__setattr__(
+                self, key, finite(f"{key} of stop {self.name!r}", getattr(self, key))
+            )
         for key in ("group", "cluster"):
             if not isinstance(value := getattr(self, key), str):
                 raise InputError(f"{key} of stop {self.name!r} is {value!r}; it must be text")

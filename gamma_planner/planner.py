@@ -105,7 +105,9 @@ def plan_cached(
     team = () if robots is None else listed("robots", robots, Robot)
     earlier = () if previous is None else listed("previous", previous, str)
     end = settings.end if end is None else end
-    request = resolve(_stops(stops), start=start, end=end, only=only, robots=team, clusters=clusters)
+    request = resolve(
+        _stops(stops), start=start, end=end, only=only, robots=team, clusters=clusters
+    )
     grid, mask = _maps(map, keepout)
     warm_up(maps=True, tours=True, fleets=len(team) > 1 or bool(request.groups))
     began, budget = time.monotonic(), Budget.of(settings.time_limit, cancel)
@@ -156,7 +158,9 @@ def plan_cached(
 
 
 @overload
-def cluster(source: ArrayLike | FilePath, *, settings: Settings | None = ...) -> Clustering[int]: ...
+def cluster(
+    source: ArrayLike | FilePath, *, settings: Settings | None = ...
+) -> Clustering[int]: ...
 
 
 @overload
@@ -231,7 +235,7 @@ def _maps(map: Any, keepout: Any) -> tuple[OccupancyMap, OccupancyMap | None]:
 
 def _problem(sites: Sites, weights: np.ndarray, objective: Objective) -> Problem:
     vertices = sites.vertices
-    reach = weights[[robot.start for robot in vertices.robots]] < UNREACHABLE
+    reach = weights[np.array([robot.start for robot in vertices.robots])] < UNREACHABLE
     for name, members in vertices.given.items():
         if not reach[:, members].all(axis=1).any():
             raise NoPlanError(f"no one robot can reach every stop of {name}")

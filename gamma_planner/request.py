@@ -144,9 +144,7 @@ def _ends(catalogue: _Catalogue, whose: str, start: Place, end: Place) -> Ends:
     return first, first if at_start else last
 
 
-def _sharing(
-    stops: Sequence[Stop], indices: Iterable[int], key: str
-) -> dict[str, tuple[int, ...]]:
+def _sharing(stops: Sequence[Stop], indices: Iterable[int], key: str) -> dict[str, tuple[int, ...]]:
     """The stops that share each value of ``key``."""
     members = defaultdict(list)
     for index in indices:

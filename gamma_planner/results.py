@@ -220,7 +220,9 @@ class Plan(_Answer[str]):
     def to_json(self) -> dict[str, Any]:
         """The plan as ``gamma-planner plan --json`` prints it."""
         routes = [route.to_json() for route in self.routes]
-        ways = {"routes": routes} if self.objective else {k: routes[0][k] for k in ("order", "path")}
+        ways = (
+            {"routes": routes} if self.objective else {k: routes[0][k] for k in ("order", "path")}
+        )
         return {**self._summary(), **ways, **_changes(self.skipped, self.snapped)}
 
 

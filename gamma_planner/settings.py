@@ -61,7 +61,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         for setting in fields(self):
-            kind = type(setting.default)
+            kind: type = type(setting.default)
             value = getattr(self, setting.name)
             check_value(setting.name, value, kind, setting.metadata["range"])
             object.__setattr__(self, setting.name, kind(value))

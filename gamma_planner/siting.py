@@ -1,5 +1,6 @@
 """Put a request on a floor: a cell for each vertex, and the stops that were moved or skipped."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,7 +41,9 @@ def site(request: Request, grid: OccupancyMap, floor: Floor, snap_distance: floa
     stops = dict(zip(asked, placed, strict=True))
     stops.update({t.stop: terminals[t] for t in reversed(terminals) if t.stop is not None})
 
-    served = [index for index, placement in stops.items() if placement.cell is not None]
+    served = {index: placement.cell for index, placement in stops.items() if placement.cell}
+    if len(starts) > 1:
+        _drop_stranded(request, grid, floor, served, {terminal.stop for terminal in terminals})
     vertices = number(served, list(request.robots.values()), request.groups, request.given)
     rows = [(request.stops[i].name, i, asked[i], stops[i]) for i in vertices.stops]
     rows += [(t.label, -1, t.point, terminals[t]) for t in vertices.extra]
@@ -65,6 +68,30 @@ def _usable(request: Request, terminal: Terminal, placement: Placement) -> tuple
             f" ({placement.reason}): {placement.message}"
         )
     return placement.cell
+
+
+def _drop_stranded(
+    request: Request,
+    grid: OccupancyMap,
+    floor: Floor,
+    served: dict[int, tuple[int, int]],
+    terminals: set[int | None],
+) -> None:
+    """Take from ``served`` each alternative that is walled off from a stop that its given cluster
+    must visit, as long as another of its group is left.
+    """
+    left = Counter(request.stops[index].group for index in served)
+    for cluster in request.given.values():
+        groups = {index: request.stops[index].group for index in cluster if index in served}
+        anchors = [
+            served[index] for index, group in groups.items() if not group or left[group] == 1
+        ]
+        points = grid.centres([served[index] for index in groups])
+        placed = floor.place(points, 0.0, reachable_from=anchors or None)
+        for (index, group), placement in zip(groups.items(), placed, strict=True):
+            if not placement.cell and left[group] > 1 and index not in terminals:
+                del served[index]
+                left[group] -= 1
 
 
 def _skipped(request: Request, placements: dict[int, Placement]) -> tuple[Skipped, ...]:

@@ -12,7 +12,7 @@ def overlap(first: frozenset[int], second: frozenset[int]) -> bool:
 
 
 def parents(clusters: Sequence[Collection[int]]) -> list[int | None]:
-    """The index of the smallest other cluster around each one. Of equal sets, the first is outer."""
+    """The index of the smallest other cluster around each one. Of equals, the first is outer."""
     innermost: dict[int, int] = {}
     around: list[int | None] = [None] * len(clusters)
     for index in largest_first(clusters):

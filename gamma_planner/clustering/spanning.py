@@ -28,7 +28,7 @@ def _tree_by_loops(weights: np.ndarray, prices: np.ndarray, tied: np.ndarray, fi
         for k in range(added, n - first):
             vertex = order[k]
             cost = row[vertex] + price + prices[vertex]
-            if vertex == above or vertex == below:  # noqa: SIM109
+            if vertex == above or vertex == below:
                 cost = -np.inf
             if cost < heights[k]:
                 heights[k], parents[k] = cost, last

@@ -10,7 +10,7 @@ from .cutting import Cutting
 from .relaxation import LpSolution
 from .subtours import EPSILON
 
-_MOST_CASES = 100
+_MOST_CASES = 60
 _PROGRESS = 0.1  # a case is cut for as long as each round closes this share of its gap
 _TRIED = 5  # edges whose two cases are solved before one edge is chosen
 
@@ -60,7 +60,9 @@ def _split(cutting: Cutting, solution: LpSolution) -> list[tuple[np.ndarray, np.
         cases, score = [(low, np.where(which, low, high)), (np.where(which, high, low), high)], 1.0
         for case in cases:
             lp.set_bounds(*case)
-            score *= np.clip((cutting.solve()[0].bound - solution.bound) / (room + EPSILON), 0, 1) + 0.01
+            score *= (
+                np.clip((cutting.solve()[0].bound - solution.bound) / (room + EPSILON), 0, 1) + 0.01
+            )
         if score > best:
             best, chosen = score, cases
     return chosen

@@ -48,7 +48,9 @@ class Cutting:
     def raise_bound(self, bound: float) -> None:
         """Take in a bound on the edges that are left: the others are in no better tour."""
         length = self.search.length
-        self.bound = max(self.bound, length if bound > length else self.search.cycle.round_up(bound))
+        self.bound = max(
+            self.bound, length if bound > length else self.search.cycle.round_up(bound)
+        )
 
     def room(self, bound: float) -> float:
         """The most by which a tour can exceed ``bound`` and still be better than the best."""
@@ -88,7 +90,7 @@ class Cutting:
         return found
 
     def price(self) -> None:
-        """Solve with subtour cuts over all edges, and keep each edge that a better tour could use."""
+        """Solve with subtour cuts over all edges, and keep those a better tour could use."""
         program, n = self.program, len(self.search.cycle)
         while True:
             solution, support = self.solve()
@@ -123,7 +125,9 @@ class Cutting:
             if self.complete:
                 return
             room = self.room(solution.bound)
-            stalled = len(bounds) > _PATIENCE and bounds[-1] - bounds[-_PATIENCE] <= _PROGRESS * room
+            stalled = (
+                len(bounds) > _PATIENCE and bounds[-1] - bounds[-_PATIENCE] <= _PROGRESS * room
+            )
             self.program.drop_idle_cuts(solution)
             values = self._reduce(solution, room, least=0.0 if stalled else 0.1)
             if stalled:
@@ -135,7 +139,9 @@ class Cutting:
         program = self.program
         if self._spans:
             count = program.edges.shape[1]
-            useful = useful_edges(self.search.costs, self._spans, np.hstack((program.edges, absent)))
+            useful = useful_edges(
+                self.search.costs, self._spans, np.hstack((program.edges, absent))
+            )
             program.keep_edges(useful[:count] | (program.lp.low == 1))
             absent = absent[:, useful[count:]]
         program.add_edges(absent)

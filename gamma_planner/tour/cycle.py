@@ -99,7 +99,9 @@ class Cycle:
             for cluster in clusters
             if cluster
         }
-        useful = ((a, b) for a, b in spans if b - a < len(self) - 1 and not self.tied[a : b - 1].all())
+        useful = (
+            (a, b) for a, b in spans if b - a < len(self) - 1 and not self.tied[a : b - 1].all()
+        )
         return sorted(useful, key=lambda span: (span[0], -span[1]))
 
     @cached_property

@@ -39,7 +39,7 @@ class EdgeProgram:
         self.add_cuts(sets[:, self.edges[0]] != sets[:, self.edges[1]], np.full(len(sets), 2))
 
     def add_cuts(self, rows: np.ndarray, limits: np.ndarray) -> None:
-        """Require ``rows @ x >= limits``. No edge can be priced or added after a cut of this kind."""
+        """Require ``rows @ x >= limits``. After such a cut, no edge can be priced or added."""
         self.lp.add_rows(_sparse(rows), limits.astype(float), np.full(len(limits), np.inf))
         self._idle = np.append(self._idle, np.zeros(len(limits), dtype=int))
 

@@ -37,7 +37,7 @@ class Ascent:
 def _one_tree(
     weights: np.ndarray, tied: np.ndarray, prices: np.ndarray, excess: np.ndarray
 ) -> float:
-    """The bound under ``prices``. Sets each vertex's ``excess``: its degree in the 1-tree less 2."""
+    """The bound under ``prices``. Sets ``excess`` to each degree in the 1-tree, less 2."""
     n = len(weights)
     order, parents, _ = priced_tree(weights, prices, tied, 1)
     total = 0

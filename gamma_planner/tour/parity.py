@@ -79,7 +79,7 @@ def _pairs(sums: np.ndarray, slacks: np.ndarray, totals: np.ndarray, odd: np.nda
     shared = np.einsum("ij,ik->jk", sums[:, left] * slacks[:, None], sums[:, right].astype(float))
     joint = totals[left, None] + totals[right] - 2 * shared
     i, j = np.nonzero(joint < 1 - _VIOLATION)
-    best = np.argsort(joint[i, j], kind="stable")[: _CANDIDATES]
+    best = np.argsort(joint[i, j], kind="stable")[:_CANDIDATES]
     return np.array((left[i[best]], right[j[best]]))
 
 

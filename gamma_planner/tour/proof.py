@@ -17,8 +17,8 @@ from .pulp_solver import IntegerSolver
 from .search import Pacer, Search
 from .supervisor import POLL_SECONDS
 
-# The program is already reduced and cut, and the search has the better heuristic.
-_CBC_OPTIONS = ("-preprocess", "off", "-heuristics", "off", "-cuts", "off")
+# The program is already cut, and the search has the better heuristic.
+_CBC_OPTIONS = ("-heuristics", "off", "-cuts", "off")
 _SOLVER_ALONE = 1 / 3  # of the time left; after that, the search goes on beside the solver
 _SPARE_KICKS = 100 if COMPILED else 1
 
@@ -57,7 +57,11 @@ class Proof(Cutting):
         while not self.complete:
             below = search.length - search.cycle.grain + 1
             answer = solver.solve(
-                program.integer(), budget, below=below, meanwhile=meanwhile, cbc_options=_CBC_OPTIONS
+                program.integer(),
+                budget,
+                below=below,
+                meanwhile=meanwhile,
+                cbc_options=_CBC_OPTIONS,
             )
             if answer.values is not None and self.cut_subtours(self.take(answer.values)):
                 search.pull(program.edges, answer.values, len(search.cycle), self.pacer)

@@ -84,6 +84,7 @@ class IntegerSolver:
         try:
             with tempfile.TemporaryDirectory(prefix="gamma_planner_") as name:
                 folder = Path(name)
+                command: list[str] | None
                 if self._name:
                     command = _other_command(self._name, program, below, folder, budget)
                 else:

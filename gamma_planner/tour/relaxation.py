@@ -40,7 +40,7 @@ class Relaxation:
         self.cost = self.low = self.high = self.row_low = self.row_high = np.empty(0)
         self.matrix = csr_matrix((0, 0))
         self.scale = max(1.0, float(np.abs(cost).mean()) / _LARGEST_COST)
-        self._highs = _new_highs() if _warm_starts_work() else None
+        self._highs: Any = _new_highs() if _warm_starts_work() else None
         self.add_columns(cost, low, high, csr_matrix((0, len(cost))))
 
     def add_columns(
@@ -49,8 +49,10 @@ class Relaxation:
         """Add columns, with their coefficients in the present rows."""
         self.cost = np.append(self.cost, cost)
         self.low, self.high = np.append(self.low, low), np.append(self.high, high)
-        self.matrix = hstack((self.matrix, matrix), format="csr") if self.matrix.size else (
-            csr_matrix((len(self.row_low), len(self.cost)))
+        self.matrix = (
+            hstack((self.matrix, matrix), format="csr")
+            if self.matrix.size
+            else (csr_matrix((len(self.row_low), len(self.cost))))
         )
         if self._highs:
             self._highs.addCols(len(cost), cost / self.scale, low, high, *_packed(matrix.tocsc()))

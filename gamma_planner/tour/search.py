@@ -106,7 +106,7 @@ class Search:
         pacer.run(self._chain, count)
 
     def pull(self, edges: np.ndarray, values: np.ndarray, kicks: int, pacer: Pacer) -> None:
-        """Search from a tour like a solution of the linear program: ``values`` on (2, m) ``edges``."""
+        """Search from a tour that is like a program's solution: ``values`` on (2, m) ``edges``."""
         u, v = edges[:, values > 0]
         discounts = (self.cycle.weights[u, v] * values[values > 0].clip(max=1)).astype(np.int64)
         costs = self.costs.copy()

@@ -80,7 +80,9 @@ def _sift(
             leave, after = links[0, j], links[1, j]
             if leave == entry or after == before or begin <= after < end or not useful[links[2, j]]:
                 continue
-            cost = costs[before, entry] + through[entry - begin, leave - begin] + costs[after, leave]
+            cost = (
+                costs[before, entry] + through[entry - begin, leave - begin] + costs[after, leave]
+            )
             needed = True
             for a in range(size):
                 for b in range(size):

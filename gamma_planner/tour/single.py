@@ -62,7 +62,10 @@ def polish(
         [better] = _enumerate(own, bundles, ends, inside).routes
     else:
         cycle = Cycle.along(own, bundles, ends, _is_symmetric(own))
-        search, pacer = Search(cycle, cycle.spans(inside), np.arange(len(cycle)), seed), Pacer(budget)
+        search, pacer = (
+            Search(cycle, cycle.spans(inside), np.arange(len(cycle)), seed),
+            Pacer(budget),
+        )
         search.aim(np.zeros(len(cycle)))
         search.descend(pacer)
         search.kick(kicks, pacer)

@@ -30,7 +30,7 @@ def steadied(problem: Problem, route: VertexSet, previous: Sequence[int]) -> Ver
 
 
 def _completed(problem: Problem, route: VertexSet, previous: Sequence[int]) -> VertexSet:
-    """``previous`` between the route's terminals, with each job that it lacks where it costs least."""
+    """``previous`` between the route's terminals, and each job it lacks where it costs least."""
     terminals, weights = problem.robots[0], problem.weights
     job = {vertex: group[0] for group in problem.groups for vertex in group}
     done = {terminals.start, terminals.end}

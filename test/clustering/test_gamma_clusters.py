@@ -5,10 +5,10 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from support import brute
 
 from gamma_planner import Settings, cluster
 from gamma_planner.clustering import spanning
+from support import brute
 
 
 def found(weights, gamma=1.000001):

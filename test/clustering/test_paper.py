@@ -7,9 +7,9 @@ from itertools import permutations
 import numpy as np
 import pytest
 from scipy.sparse.csgraph import minimum_spanning_tree
-from support import brute
 
 from gamma_planner import InputError, Settings, cluster, paper, solve
+from support import brute
 
 
 def metric(seed, n):
@@ -41,10 +41,14 @@ def test_deforming_keeps_each_cluster_at_a_bounded_cost(seed):
     first = np.random.default_rng(seed).permutation(14).tolist()
     for one in clusters:
         tour = paper.deform(first, one.members)
-        crossings = sum((first[k - 1] in one.members) != (first[k] in one.members) for k in range(14))
+        crossings = sum(
+            (first[k - 1] in one.members) != (first[k] in one.members) for k in range(14)
+        )
         extra = brute.route_length(weights, tour, True) - brute.route_length(weights, first, True)
         assert extra <= (crossings - 1) * one.beta
-        assert [v for v in tour if v not in one.members] == [v for v in first if v not in one.members]
+        assert [v for v in tour if v not in one.members] == [
+            v for v in first if v not in one.members
+        ]
     tour = reduce(paper.deform, [c.members for c in clusters], first)
     assert sorted(tour) == list(range(14))
     assert all(brute.together(tour, c.members) for c in clusters)
@@ -65,7 +69,10 @@ def test_the_tightness_example_has_its_two_optima(k, alpha, beta):
     weights = paper.tightness_example(k, alpha, beta)
     plain, clustered = solve(weights, settings=Settings(use_clusters=False)), solve(weights)
     assert (plain.status, plain.length) == ("optimal", k * (2 * alpha + beta))
-    assert (clustered.status, clustered.length) == ("optimal", k * (2 * alpha + 3 * beta) - 2 * beta)
+    assert (clustered.status, clustered.length) == (
+        "optimal",
+        k * (2 * alpha + 3 * beta) - 2 * beta,
+    )
     gamma = alpha / beta
     assert clustered.length / plain.length < paper.tightness_ratio(gamma)
     assert paper.tightness_ratio(gamma) < paper.approximation_factor(gamma)

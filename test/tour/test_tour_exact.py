@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from support import brute
 
 from gamma_planner import Settings, solve
 from gamma_planner.budget import Budget
-from gamma_planner.tour import proof, single
+from gamma_planner.tour import single
 from gamma_planner.tour.problem import Problem, Terminals
+from support import brute
 
 
 def check(weights, answer, start, end):
@@ -33,7 +33,10 @@ def test_small_routes_are_the_best_that_keep_their_clusters(kind, seed):
         sets = [cluster.members for cluster in answer.clusters]
         assert set(given) <= set(sets)
         assert all(brute.together(answer.order, members) for members in sets)
-        assert (answer.status, answer.length) == ("optimal", brute.shortest(weights, start, end, sets))
+        assert (answer.status, answer.length) == (
+            "optimal",
+            brute.shortest(weights, start, end, sets),
+        )
         free = brute.shortest(weights, start, end)
         assert answer.lower_bound <= free
         best = brute.shortest(weights, start, end, given) if given else free

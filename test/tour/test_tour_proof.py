@@ -6,7 +6,6 @@ from itertools import permutations
 
 import numpy as np
 import pytest
-from support import brute
 
 from gamma_planner import Settings, solve
 from gamma_planner.budget import Budget
@@ -15,6 +14,7 @@ from gamma_planner.tour.parity import parity_cuts
 from gamma_planner.tour.problem import Terminals
 from gamma_planner.tour.shrink import useful_edges
 from gamma_planner.tour.subtours import Support
+from support import brute
 
 PATIENT = Settings(time_limit=600)
 
@@ -46,7 +46,9 @@ def test_every_way_to_a_proof_gives_one_length(seed, monkeypatch):
     monkeypatch.setattr(cases, "_MOST_CASES", 0)
     monkeypatch.setattr(cutting, "useful_edges", lambda costs, spans, edges: edges[0] >= 0)
     answers.append(solve(weights, **request))
-    assert {(a.status, a.length, a.warnings) for a in answers} == {("optimal", answers[0].length, ())}
+    assert {(a.status, a.length, a.warnings) for a in answers} == {
+        ("optimal", answers[0].length, ())
+    }
 
 
 def test_parity_cuts_find_the_blossom_and_keep_every_tour():
@@ -69,10 +71,14 @@ def test_a_cluster_rules_out_edges():
     x = np.array([0, 10, 11, 12, 13, 30])
     edges = np.array(np.triu_indices(6, 1))
     useful = useful_edges(abs(x[:, None] - x), [(1, 5)], edges)
-    assert edges.T[useful & ((edges[0] == 0) | (edges[1] == 5))].tolist() == [[0, 1], [0, 5], [4, 5]]
+    assert edges.T[useful & ((edges[0] == 0) | (edges[1] == 5))].tolist() == [
+        [0, 1],
+        [0, 5],
+        [4, 5],
+    ]
 
 
-@pytest.mark.parametrize("name", ["ulysses22", "st70", "pr76", "kroA100", "pr144"])
+@pytest.mark.parametrize("name", ["ulysses22", "st70", "gr96", "kroA100", "pr144"])
 def test_the_papers_optima(data, name):
     path = data / f"tsplib/{name}.tsp"
     optimum = reference(data, "paper_table.csv", "name", "optimum")[name]
@@ -94,7 +100,9 @@ def test_published_optima(data, name):
 def test_the_same_seed_gives_the_same_tour_among_ties():
     points = np.indices((6, 7)).reshape(2, -1).T
     weights = abs(points[:, None] - points).sum(axis=2)
-    orders = [solve(weights, settings=Settings(seed=3, time_limit=limit)).order for limit in (99, 600)]
+    orders = [
+        solve(weights, settings=Settings(seed=3, time_limit=limit)).order for limit in (99, 600)
+    ]
     assert orders[0] == orders[1]
 
 
@@ -134,5 +142,7 @@ def test_the_search_alone_finds_small_optima_and_the_bound_is_true(kind, seed):
         better = single.polish(weights, route, ends, family, kicks=300, seed=seed, budget=budget)
         assert better[0] == 0 and end in (0, None, better[-1])
         assert all(brute.together(better, members) for members in family)
-        assert brute.route_length(weights, better, end == 0) == brute.shortest(weights, 0, end, family)
+        assert brute.route_length(weights, better, end == 0) == brute.shortest(
+            weights, 0, end, family
+        )
         assert single.tour_bound(weights, ends, budget) <= brute.shortest(weights, 0, end)

@@ -6,11 +6,11 @@ import threading
 
 import numpy as np
 import pytest
-from support import brute
 
 from gamma_planner import InputError, Settings, solve
 from gamma_planner.tour import cases, cutting, pulp_solver
 from gamma_planner.tour.pulp_solver import IntegerSolver, _installed_solvers
+from support import brute
 
 POINTS = np.random.default_rng(5).integers(0, 1000, (40, 2))
 WEIGHTS = np.hypot(*(POINTS[:, None] - POINTS).T).round().astype(int)
@@ -131,7 +131,9 @@ def test_small_problems_start_no_solver(program, tmp_path):
 
 def test_each_installed_solver_gives_the_same_length(program, needing_the_solver):
     answers = [run(needing_the_solver, solver=name) for name in ("cbc", *_installed_solvers())]
-    assert {(a.status, a.length, a.warnings) for a in answers} == {("optimal", answers[0].length, ())}
+    assert {(a.status, a.length, a.warnings) for a in answers} == {
+        ("optimal", answers[0].length, ())
+    }
 
 
 def test_an_unknown_solver_is_refused():
