@@ -24,6 +24,7 @@ from .tour.steady import steadied
 
 OnProgress = Callable[[Progress], None]
 _PROGRESS_SECONDS = 0.1
+_SECONDS_A_VERTEX = 4e-5  # kept back for building the answer
 
 
 @dataclass(frozen=True)
@@ -82,9 +83,9 @@ def order(
     found = _gamma_clusters(problem, settings) if settings.use_clusters else []
     problem = replace(problem, found=tuple(cluster.members for cluster in found))
     clustered = time.monotonic()
-    alone = len(problem.robots) == 1
+    alone, size = len(problem.robots) == 1, len(problem.weights)
     solver = solve_tour if alone and not problem.groups else fleet.solve_fleet
-    outcome = solver(problem, settings, budget, report)
+    outcome = solver(problem, settings, budget.keeping(_SECONDS_A_VERTEX * size), report)
     if alone and previous:
         route = steadied(problem, outcome.routes[0], previous)
         if route != outcome.routes[0]:

@@ -29,7 +29,6 @@ from .tour.problem import UNREACHABLE, Problem, VertexSet
 from .warmup import warm_up
 
 _TRACING_SHARE = 0.05  # of the time that the distances took, kept back for tracing the routes
-_SECONDS_PER_VERTEX = 4e-5  # kept back for building the answer
 
 
 def plan(
@@ -124,7 +123,7 @@ def plan_cached(
     ordered = order(
         problem,
         settings,
-        budget.keeping(_TRACING_SHARE * measured + _SECONDS_PER_VERTEX * len(sites.names)),
+        budget.keeping(_TRACING_SHARE * measured),
         reporter(on_progress, began, grid.resolution),
         [vertex_of[name] for name in dict.fromkeys(earlier) if name in vertex_of],
     )

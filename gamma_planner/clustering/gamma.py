@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled import kernel
-from .spanning import spanning_tree
+from .spanning import is_symmetric, spanning_tree
 
 
 class Separated(NamedTuple):
@@ -33,7 +33,7 @@ def find_clusters(weights: np.ndarray, gamma: float, *, symmetric: bool = False)
     if len(weights) < 3:
         return []
     shorter = longer = weights
-    if not symmetric and not np.array_equal(weights, weights.T):
+    if not symmetric and not is_symmetric(weights):
         shorter = np.ascontiguousarray(np.minimum(weights, weights.T))
         longer = np.ascontiguousarray(np.maximum(weights, weights.T))
     order, _, heights = spanning_tree(shorter)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from .nesting import checked_family, parents
+from .spanning import is_symmetric
 
 _LARGEST_CHECKED = 500  # the triangle inequality takes n³ steps
 
@@ -70,7 +71,7 @@ def search_space(vertex_count: int, clusters: Iterable[Collection[int]] = ()) ->
 
 def is_known_metric(weights: np.ndarray) -> bool:
     """Whether ``weights`` are few enough to check, symmetric, and obey the triangle inequality."""
-    if len(weights) > _LARGEST_CHECKED or not np.array_equal(weights, weights.T):
+    if len(weights) > _LARGEST_CHECKED or not is_symmetric(weights):
         return False
     small = weights.astype(np.uint32)
     return not any((row[:, None] + row < small).any() for row in small)

@@ -69,3 +69,9 @@ def spanning_tree(weights: np.ndarray) -> Tree:
     """The minimum spanning tree of symmetric int64 ``weights``; the root's height is infinite."""
     n = len(weights)
     return priced_tree(weights, np.zeros(n), np.zeros(n, dtype=bool), 0)
+
+
+def is_symmetric(weights: np.ndarray) -> bool:
+    """Whether every weight is the same both ways. It compares strips, which stay in the cache."""
+    strips = (slice(begin, begin + 128) for begin in range(0, len(weights), 128))
+    return all(np.array_equal(weights[s.start :, s], weights[s, s.start :].T) for s in strips)

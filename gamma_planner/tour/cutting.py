@@ -4,6 +4,7 @@ Everything here looks only for tours shorter than the search's best. An edge who
 would take a tour past that length is gone for good, and each solution in turn guides the search.
 """
 
+import time
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,6 +21,7 @@ _FIRST_NEIGHBOURS = 5
 _MOST_EDGES = 60_000  # with more left after pricing, the search needs to find a better tour first
 _PATIENCE = 6  # rounds of cuts within which the gap must shrink...
 _PROGRESS = 0.1  # ...by this share
+_LONGEST_ROUND = 0.3  # seconds
 _GUIDE_EVERY = 4  # rounds
 _GUIDED_KICKS = 0.04  # for each vertex and round so far: a stubborn gap may be the tour's fault
 
@@ -34,6 +36,7 @@ class Cutting:
     def __init__(self, search: Search, spans: Sequence[Span], pacer: Pacer, seed: int) -> None:
         self.search, self.pacer, self._spans = search, pacer, spans
         self.bound = 0
+        self._solved_at = time.monotonic()
         self._random = np.random.default_rng(seed)
         tour, near = search.tour, search.near[:, :_FIRST_NEIGHBOURS]
         nearby = np.repeat(np.arange(len(tour)), near.shape[1]), near.ravel()
@@ -59,9 +62,12 @@ class Cutting:
 
     def solve(self) -> tuple[LpSolution, Support]:
         """Solve the program as it stands. A solution that is a tour goes to the search."""
-        solution = self.program.lp.solve(self.pacer.budget)
+        # The work between two solves cannot be interrupted, so time is kept back for it.
+        between = min(time.monotonic() - self._solved_at, _LONGEST_ROUND)
+        solution = self.program.lp.solve(self.pacer.budget.keeping(1.5 * between))
         if solution is None:
             raise OutOfTimeError
+        self._solved_at = time.monotonic()
         support = self.take(solution.values if solution.bound < np.inf else 0 * solution.values)
         self.pacer.tick()
         return solution, support

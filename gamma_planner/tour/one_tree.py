@@ -1,4 +1,4 @@
-"""Held and Karp's bound, and the neighbour lists that its trees suggest.
+"""Held and Karp's bound.
 
 A 1-tree is a spanning tree of the vertices but 0, and two edges at 0. Every tour is one. A price
 on each vertex changes all tours alike, so the cheapest 1-tree under any prices bounds them.
@@ -8,7 +8,7 @@ import numpy as np
 
 from ..clustering.spanning import priced_tree
 from ..compiled import kernel
-from .cycle import BLOCK_ENTRIES, Cycle
+from .cycle import Cycle
 
 _BOUND, _STEPS, _STRIDE = range(3)
 
@@ -94,34 +94,3 @@ def _climb(
         share = min(1.0, 2.5 / state[_STEPS])
         for vertex in range(n):
             direction[vertex] += share * (excess[vertex] - direction[vertex])
-
-
-def nearest(costs: np.ndarray, tied: np.ndarray, prices: np.ndarray, count: int) -> np.ndarray:
-    """For each vertex, the ``count`` others whose edges a spanning tree could take most cheaply.
-
-    This is Helsgaun's α-nearness: an edge's cost less that of the longest edge that it could
-    replace. It finds the long edges between far-apart rooms, which nearest neighbours miss.
-    """
-    n = len(costs)
-    order, _, heights = priced_tree(costs, prices, tied, 0)
-    places, ordered_prices = np.arange(n), prices[order]
-    near = np.empty((n, count), dtype=np.int64)
-    for rows in np.array_split(places, 1 + n * n // BLOCK_ENTRIES):
-        later = np.where(places > rows[:, None], heights, -np.inf)
-        earlier = np.where(places < rows[:, None], np.roll(heights, -1), -np.inf)
-        np.maximum.accumulate(later, axis=1, out=later)
-        np.maximum.accumulate(earlier[:, ::-1], axis=1, out=earlier[:, ::-1])
-        priced = costs[order[rows]][:, order] + ordered_prices + ordered_prices[rows, None]
-        near[order[rows]] = order[smallest(priced - np.maximum(later, earlier), count)]
-    return near
-
-
-def smallest(keys: np.ndarray, count: int) -> np.ndarray:
-    """The columns of the ``count`` smallest keys of each row, in order. Overwrites ``keys``."""
-    columns = np.empty((len(keys), count), dtype=np.int64)
-    rows = np.arange(len(keys))
-    np.minimum(keys, np.finfo(float).max, out=keys)
-    for rank in range(count):
-        columns[:, rank] = keys.argmin(axis=1)
-        keys[rows, columns[:, rank]] = np.inf
-    return columns

@@ -18,7 +18,7 @@ from ..budget import Budget
 from . import moves
 from .cycle import Cycle, Span
 from .moves import ACCEPTED, BEST, CURRENT
-from .one_tree import nearest
+from .neighbours import nearest
 
 _NEIGHBOURS = 7
 _BATCH = 32  # vertices from which one call descends

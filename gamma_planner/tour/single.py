@@ -1,5 +1,6 @@
 """One robot, every stop: a first route, the local search, the bound, and then the proof."""
 
+import time
 from collections.abc import Sequence
 from itertools import permutations
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from ..budget import Budget
 from ..clustering.nesting import is_consecutive
+from ..clustering.spanning import is_symmetric
 from ..settings import Settings
 from .cutting import Cutting
 from .cycle import Cycle, bundled, first_route, without_start
@@ -18,6 +20,7 @@ from .stages import Stages
 
 _ENUMERATED = 7  # up to this many places, every order is tried
 _ALWAYS_IMPROVED = 1_000  # up to this many, the first route is improved even with no time left
+_SET_UP = 8  # the search cannot be stopped for about this many times what the first route takes
 
 
 def solve_tour(problem: Problem, settings: Settings, budget: Budget, report: Report) -> Outcome:
@@ -28,13 +31,15 @@ def solve_tour(problem: Problem, settings: Settings, budget: Budget, report: Rep
     start = ends.start or 0
     clusters = without_start(problem.given + problem.found, start, len(weights))
     kept = clusters[: len(problem.given)] if settings.refine else clusters
+    began = time.monotonic()
     route = first_route(weights, start, ends.end, clusters)
+    setting_up = _SET_UP * (time.monotonic() - began)
     bundles = bundled(weights, route, ends.end, clusters) if problem.metric else _singly(route)
     if len(bundles) <= _ENUMERATED:
         return _enumerate(weights, bundles, ends, kept)
-    if budget.spent and len(bundles) > _ALWAYS_IMPROVED:
+    if budget.remaining < setting_up and len(bundles) > _ALWAYS_IMPROVED:
         return Outcome((tuple(route),), _nearest_bound(weights, ends), optimal=False)
-    cycle = Cycle.along(weights, bundles, ends, problem.metric or _is_symmetric(weights))
+    cycle = Cycle.along(weights, bundles, ends, problem.metric or is_symmetric(weights))
     return Stages(cycle, cycle.spans(clusters), cycle.spans(kept), settings, budget, report).run()
 
 
@@ -61,7 +66,7 @@ def polish(
     if len(route) <= _ENUMERATED:
         [better] = _enumerate(own, bundles, ends, inside).routes
     else:
-        cycle = Cycle.along(own, bundles, ends, _is_symmetric(own))
+        cycle = Cycle.along(own, bundles, ends, is_symmetric(own))
         search, pacer = (
             Search(cycle, cycle.spans(inside), np.arange(len(cycle)), seed),
             Pacer(budget),
@@ -80,7 +85,7 @@ def tour_bound(weights: np.ndarray, terminals: Terminals, budget: Budget) -> int
     bundles = _singly(first_route(weights, terminals.start or 0, terminals.end, ()))
     if len(bundles) <= _ENUMERATED:
         return _enumerate(weights, bundles, terminals, ()).lower_bound
-    cycle = Cycle.along(weights, bundles, terminals, _is_symmetric(weights))
+    cycle = Cycle.along(weights, bundles, terminals, is_symmetric(weights))
     ascent, target = Ascent(cycle), cycle.length(np.arange(len(cycle)))
     ascent.climb(1, target)
     Pacer(budget).run(lambda steps: ascent.climb(steps, target), 300)
@@ -104,10 +109,6 @@ def warm_up() -> None:
 
 def _singly(route: Sequence[int]) -> list[VertexSet]:
     return [(vertex,) for vertex in route]
-
-
-def _is_symmetric(weights: np.ndarray) -> bool:
-    return np.array_equal(weights, weights.T)
 
 
 def _nearest_bound(weights: np.ndarray, ends: Terminals) -> int:

@@ -9,7 +9,7 @@ import pytest
 
 from gamma_planner import Settings, solve
 from gamma_planner.budget import Budget
-from gamma_planner.tour import cases, cutting, relaxation, single
+from gamma_planner.tour import cases, cutting, neighbours, relaxation, single
 from gamma_planner.tour.parity import parity_cuts
 from gamma_planner.tour.problem import Terminals
 from gamma_planner.tour.shrink import useful_edges
@@ -65,6 +65,18 @@ def test_parity_cuts_find_the_blossom_and_keep_every_tour():
     places = np.argsort([(0, *order) for order in permutations(range(1, 8))], axis=1)
     tours = np.isin(abs(places[:, edges[0]] - places[:, edges[1]]), (1, 7))
     assert (tours @ rows.T.astype(int) >= limits).all()
+
+
+@pytest.mark.parametrize("kind", brute.KINDS)
+def test_neighbour_lists_are_the_same_compiled_or_not(kind, monkeypatch):
+    random = np.random.default_rng(0)
+    weights = brute.random_weights(random, 30, kind)
+    arguments = weights + weights.T, random.random(30) < 0.2, random.random(30), 7
+    monkeypatch.setattr(neighbours, "COMPILED", True)
+    by_loops = neighbours.nearest(*arguments)
+    monkeypatch.setattr(neighbours, "COMPILED", False)
+    np.testing.assert_array_equal(by_loops, neighbours.nearest(*arguments))
+    assert (by_loops != np.arange(30)[:, None]).all()
 
 
 def test_a_cluster_rules_out_edges():
