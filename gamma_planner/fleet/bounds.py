@@ -7,6 +7,9 @@ from ..tour.problem import Terminals
 from ..tour.single import tour_bound
 from .layout import FAR, Layout
 
+_MOST_ONE_WAY = 1_000
+"""With more vertices, each edge counts in its shorter direction, for a quarter of the work."""
+
 
 def quick_bound(layout: Layout, budget: Budget) -> int:
     """The greater of the ways into each job, and the longest detour that one job forces."""
@@ -30,6 +33,8 @@ def tree_bound(layout: Layout, budget: Budget) -> int:
             weights[:, index] = np.minimum.reduceat(
                 problem.weights[:, ways].min(1)[members], firsts
             )
+    if len(weights) > _MOST_ONE_WAY and not problem.metric:
+        weights = np.minimum(weights, weights.T)
     if free_ends := sum(r.end is None for r in robots) * layout.anchored:
         weights = np.pad(weights, (0, free_ends))
     return share(layout, tour_bound(weights, Terminals(0, 0), budget))

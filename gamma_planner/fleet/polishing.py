@@ -1,5 +1,7 @@
 """Lin and Kernighan's search on one route, where there is time to set it up."""
 
+import numpy as np
+
 from ..budget import Budget
 from ..tour.problem import Terminals, VertexSet
 from ..tour.single import polish
@@ -18,9 +20,11 @@ def polished(
     layout: Layout, route: VertexSet, ends: Terminals, seed: int, budget: Budget
 ) -> VertexSet:
     """The same stops in an order that is no longer, and keeps the layout's clusters."""
-    if not time_for_tour(len(route), budget):
+    weights, kicks, sample = layout.problem.weights, len(route), route[:32]
+    corner = weights[np.ix_(sample, sample)]
+    # One-way weights make two vertices of each stop.
+    if not time_for_tour(len(route) * (1 if (corner == corner.T).all() else 2), budget):
         return route
     visited = set(route)
     clusters = [c for c in layout.clusters[ROOT + 1 :] if not visited.isdisjoint(c)]
-    weights, kicks = layout.problem.weights, len(route)
     return polish(weights, route, ends, clusters, kicks=kicks, seed=seed, budget=budget)

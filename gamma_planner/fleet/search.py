@@ -19,11 +19,11 @@ from .recreate import Taste
 
 _NEIGHBOURS = 64
 _SLICE = 200 if COMPILED else 4
-"""Steps between two looks at the clock."""
+"""Steps between two looks at the clock; fewer where a step must try large groups."""
 _OPENING_ROUNDS = 4 if COMPILED else 1
 _OPENING_STEPS = 20_000 if COMPILED else 200
 """The most steps in each round of the opening."""
-_MOST_OPENING_JOBS = 600
+MOST_OPENING_JOBS = 600
 """With more, a round that short would only spoil the polished routes."""
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -65,6 +65,7 @@ class Search:
         self._bench = Bench.of(self._site, dice_for(seed))
         self._carver: Carver | None = None
         self._carvings = 0
+        self._slice = max(1, min(_SLICE, 4 * _SLICE * len(layout.jobs) // len(layout.job)))
 
     def offer(self, routes: Routes) -> None:
         """Keep these routes if they are the best so far."""
@@ -80,7 +81,7 @@ class Search:
             yield
         self.offer(self.polished(self.routes, budget))
         yield
-        for _ in range(_OPENING_ROUNDS if jobs <= _MOST_OPENING_JOBS else 0):
+        for _ in range(_OPENING_ROUNDS if jobs <= MOST_OPENING_JOBS else 0):
             steps = min(2_000 + 200 * jobs, _OPENING_STEPS)
             yield from self.cool(self._fresh_routes(budget), _HOT, steps, budget)
 
@@ -106,10 +107,12 @@ class Search:
         bench.forget()
         leg = max(self.rank[1] / (len(layout.jobs) + 1), 1.0)
         hot = min(heat, _HEAT_FOR_ALL / len(layout.jobs))
-        for done in range(0, steps, _SLICE):
+        for done in range(0, steps, self._slice):
             late = 1 - 1.1 * budget.remaining / seconds if seconds < math.inf else 0.0
             temperature = leg * hot * (_COLD / hot) ** max(done / steps, late)
-            anneal(self._site, cycles, bench, self._taste(leg, temperature), temperature, _SLICE)
+            anneal(
+                self._site, cycles, bench, self._taste(leg, temperature), temperature, self._slice
+            )
             if tuple(bench.best_rank.tolist()) < self.rank:
                 self.offer(read_routes(bench.best_after, bench.best_head))
             yield

@@ -22,7 +22,7 @@ _CLOSE = 0.95
 
 
 def skeleton_bounds(layout: Layout, goal: int, budget: Budget) -> Iterator[int]:
-    """Rising bounds. Each adds the job that the last routes serve worst."""
+    """Rising bounds that count the clusters. Each adds the job that the last routes serve worst."""
     if not layout.problem.metric:
         if len(layout.job) > _MOST_CLOSED:
             return
@@ -75,5 +75,6 @@ def _best_for(layout: Layout, jobs: list[int], budget: Budget) -> Routes | None:
         groups=tuple(tuple(local[vertex] for vertex in layout.jobs[job]) for job in jobs),
         reach=layout.allowed[:, kept],
     )
-    routes = subsets.best_routes(Layout.of(part, ()), budget)
+    clusters = [tuple(local[v] for v in cluster if v in local) for cluster in layout.clusters]
+    routes = subsets.best_routes(Layout.of(part, clusters), budget)
     return routes and tuple(tuple(kept[vertex] for vertex in route) for route in routes)

@@ -20,7 +20,7 @@ from .model import Model
 from .network import Network
 from .polishing import time_for_tour
 from .proof import prove
-from .search import Search, neighbours
+from .search import MOST_OPENING_JOBS, Search, neighbours
 from .skeleton import skeleton_bounds
 
 _REPORT_SECONDS = 0.1
@@ -31,6 +31,13 @@ _MOST_PROVEN_VISITS = 600
 """Stops times robots, above which no proof is tried."""
 _MOST_BALANCED_VISITS = 100
 """The same for the makespan, whose relaxation is much weaker."""
+_WITHIN_REACH = 0.9
+"""The share of the cost from which a bound may become a proof once the clusters count."""
+_RACE_SLICES = 1_000 if COMPILED else 100
+
+
+class _BoundMetError(Exception):
+    """The search has made the integer solver needless."""
 
 
 def solve_fleet(problem: Problem, settings: Settings, budget: Budget, report: Report) -> Outcome:
@@ -105,13 +112,19 @@ class _Solve:
     def _search_and_prove(self) -> None:
         if (near := neighbours(self._problem.weights, self._budget)) is None:
             return
-        for layout in dict.fromkeys((self._clustered, self._asked)):
+        # On a large problem, an opening takes so long that there is time for only one.
+        large = len(self._bare.jobs) > MOST_OPENING_JOBS
+        if large:
+            self._bound_by_tree()
+        for layout in [self._asked] if large else dict.fromkeys((self._clustered, self._asked)):
             search = Search(layout, near, self._routes, self._settings.seed)
-            for _ in search.opening(self._budget.share(0.4)):
+            for _ in search.opening(self._budget.share(0.8 if large else 0.4)):
                 self._keep(search.routes)
                 if self._proven and not layout.balanced:
                     return
-        self._bound_without_programs()
+        if not large:
+            self._bound_by_skeleton()
+            self._bound_by_tree()
         rounds = search.rounds(self._budget)
         if model := self._relax():
             self._prove(model, search, rounds)
@@ -123,10 +136,16 @@ class _Solve:
         # A proof of the makespan says nothing about the shorter routes.
         self._keep(search.polished(self._routes, self._budget))
 
-    def _bound_without_programs(self) -> None:
-        if not self._done and self._bare.balanced:
-            for bound in skeleton_bounds(self._bare, self._cost, self._budget.share(0.3)):
-                self._raise_bound(bound)
+    def _bound_by_skeleton(self) -> None:
+        for layout in dict.fromkeys((self._bare, self._asked)):
+            if self._done or not layout.balanced:
+                return
+            for bound in skeleton_bounds(layout, self._cost, self._budget.share(0.3)):
+                self._raise_bound(bound, layout)
+            if self._asked_bound < _WITHIN_REACH * self._cost:
+                return
+
+    def _bound_by_tree(self) -> None:
         if not self._done and time_for_tour(len(self._bare.job), self._budget.share(0.3)):
             self._raise_bound(tree_bound(self._bare, self._budget.share(0.15)))
 
@@ -156,23 +175,35 @@ class _Solve:
         return None if self._done or budget.spent else model
 
     def _prove(self, model: Model, search: Search, rounds: Iterator[None]) -> None:
-        """Run the integer solver, and the search beside it in case it does not finish."""
+        """Run the integer solver, and the search beside it in case it does not finish.
+
+        Both may meet the bound, with different routes. So that their speeds do not decide, the
+        search's routes are taken if they come within a fixed number of slices.
+        """
+        slices = 0
 
         def meanwhile() -> None:
+            nonlocal slices
             next(rounds, None)
+            slices += 1
             self._tell(search.rank[0])
+            if slices <= _RACE_SLICES and search.rank[0] <= self._asked_bound:
+                raise _BoundMetError
 
         try:
-            verdict = prove(
-                model, self._routes, IntegerSolver(self._settings), self._budget, meanwhile
-            )
+            solver = IntegerSolver(self._settings)
+            verdict = prove(model, self._routes, solver, self._budget, meanwhile)
+            if self._problem.cost(verdict.routes) <= self._asked_bound:
+                while slices < _RACE_SLICES and not self._budget.spent:
+                    meanwhile()
+        except _BoundMetError:
+            return
         except SolverError as error:
             self._warnings.append(str(error))
             return
         self._raise_bound(verdict.bound, self._asked)
-        if verdict.routes != self._routes:
-            search.offer(verdict.routes)
-            self._keep(verdict.routes)
+        self._keep(verdict.routes)
+        search.offer(verdict.routes)
 
     def _keep(self, routes: Routes) -> None:
         """Take these routes if they are better."""

@@ -104,7 +104,7 @@ def test_the_integer_program_claims_nothing_false_with_huge_weights(seed):
 
 @pytest.mark.parametrize("seed", range(90))
 def test_every_bound_is_true(seed):
-    problem, _, _, unclustered = case(seed)
+    problem, clusters, best, unclustered = case(seed)
     bare = Layout.of(problem, ())
     assert quick_bound(bare, ENDLESS) <= unclustered
     assert quick_bound(bare, Budget.of(0)) <= unclustered
@@ -112,6 +112,7 @@ def test_every_bound_is_true(seed):
     if bare.balanced:
         bound = max(skeleton_bounds(bare, math.inf, ENDLESS))
         assert bound == unclustered if problem.metric else bound <= unclustered
+        assert max(skeleton_bounds(Layout.of(problem, clusters), math.inf, ENDLESS)) <= best
     if len(bare.jobs) > 1:
         model = Model(Network(bare, [range(len(problem.robots))]), first_routes(bare))
         model.tighten(math.inf, ENDLESS, lambda: None)

@@ -13,6 +13,7 @@ import pytest
 from gamma_planner.budget import Budget
 from gamma_planner.compiled import COMPILED
 from gamma_planner.fleet import solve_fleet, subsets
+from gamma_planner.fleet.search import Search
 from gamma_planner.settings import Settings
 from gamma_planner.warmup import warm_up
 from support.brute_fleet import checked_cost, optimum, random_problem, scattered_problem
@@ -79,6 +80,18 @@ def test_a_proof_by_cbc_is_the_same_each_time():
     assert first == second
     assert first.optimal
     assert first.lower_bound == checked_cost(NEEDS_CBC, first.routes, ())
+
+
+@pytest.mark.skipif(not COMPILED, reason="the search is too slow without numba")
+def test_a_search_that_meets_the_bound_wins_whether_cbc_is_quick_or_hangs(tmp_path, monkeypatch):
+    monkeypatch.setattr(Search, "opening", lambda *_: iter(()))
+    cbc = tmp_path / "cbc"
+    cbc.write_text("#!/bin/sh\nexec sleep 600\n")
+    cbc.chmod(0o755)
+    problem = scattered_problem(4, 30, 2, objective="total")
+    outcome = solved(problem, cbc_path=str(cbc))
+    assert outcome.optimal
+    assert outcome == solved(problem)
 
 
 @pytest.mark.parametrize(("script", "cause"), [(None, "does not exist"), ("exit 3", "status 3")])
