@@ -33,6 +33,7 @@ setup(
     version=version(),
     packages=find_packages(str(ROOT), include=[NAME, f"{NAME}.*"]),
     package_data={NAME: ["py.typed"]},
+    python_requires=">=3.10",  # not in setup.cfg, where colcon cannot read it
     install_requires=requirements(),
     extras_require={"test": ["pytest"]},
     entry_points={"console_scripts": [f"gamma-planner = {NAME}.cli:main"]},

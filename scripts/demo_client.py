@@ -37,7 +37,7 @@ def ask(process: Process, *others: "subprocess.Popen[bytes]") -> Any:
 
     def wait(done: Any) -> None:
         def failed() -> bool:
-            return process.interrupted.is_set() or any(p.poll() is not None for p in others)
+            return process.interrupted() or any(p.poll() is not None for p in others)
 
         process.spin_for(PATIENCE, until=lambda: done() or failed())
         if not done():

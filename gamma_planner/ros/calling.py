@@ -48,7 +48,7 @@ class Action:
         if answer.done():
             return answer.result()
         handle.cancel_goal_async()
-        if not self._process.interrupted.is_set():
+        if not self._process.interrupted():
             raise NoPlanError(f"{self._name} has gone away")
         confirmed = self._process.spin_for(_CANCEL_SECONDS, until=answer.done)
         outcome = "has cancelled its goal" if confirmed else "has not confirmed the cancel"
@@ -57,16 +57,16 @@ class Action:
     def _follow(self, answer: Future) -> None:
         """Return on the answer, on a signal, or when the server has been gone for a while."""
         present = self._client.server_is_ready
-        while not (answer.done() or self._process.interrupted.is_set()):
+        while not (answer.done() or self._process.interrupted()):
             if present():
                 self._wait(lambda: answer.done() or not present(), _ABSENCE_SECONDS)
             elif not self._wait(lambda: answer.done() or present(), _ABSENCE_SECONDS):
                 return
 
     def _wait(self, done: Callable[[], bool], seconds: float) -> bool:
-        self._process.spin_for(seconds, until=lambda: done() or self._process.interrupted.is_set())
+        self._process.spin_for(seconds, until=lambda: done() or self._process.interrupted())
         return done()
 
     def _raise_if_interrupted(self) -> None:
-        if self._process.interrupted.is_set():
+        if self._process.interrupted():
             raise CancelledError("stopped")

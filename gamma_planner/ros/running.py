@@ -3,7 +3,6 @@
 import logging
 import signal
 import sys
-import threading
 import time
 from collections.abc import Callable, Sequence
 
@@ -24,13 +23,17 @@ _BAD_ARGUMENTS = (rclpy_implementation.RCLError, rclpy_implementation.UnknownROS
 
 
 class Process:
-    """One node on one thread. A signal sets ``interrupted`` and leaves ROS usable."""
+    """One node on one thread. A signal is only noted, so ROS stays usable for a clean end."""
 
-    def __init__(self, node: Node, interrupted: threading.Event) -> None:
+    def __init__(self, node: Node, signals: list[int]) -> None:
         self.node = node
-        self.interrupted = interrupted
+        self._signals = signals
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(node)
+
+    def interrupted(self) -> bool:
+        """Whether the process has been told to stop."""
+        return bool(self._signals)
 
     def spin_until(self, done: Callable[[], bool]) -> None:
         """Run callbacks. An undecodable message or a vanished client does not end the process."""
@@ -42,7 +45,7 @@ class Process:
 
     def spin(self) -> None:
         """Run callbacks until the process is told to stop."""
-        self.spin_until(self.interrupted.is_set)
+        self.spin_until(self.interrupted)
 
     def spin_for(self, seconds: float, until: Callable[[], bool] = lambda: False) -> bool:
         """Run callbacks for this long at most, and return whether ``until`` came true."""
@@ -53,10 +56,10 @@ class Process:
 
 def run(name: str, body: Callable[[Process], int], argv: Sequence[str] | None = None) -> int:
     """Give ``body`` a node called ``name``, and return its exit code."""
-    interrupted = threading.Event()
+    signals: list[int] = []  # not an Event, whose lock a second signal could find held
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
-            signal.signal(number, lambda *_: interrupted.set())
+            signal.signal(number, lambda number, _: signals.append(number))
     try:
         rclpy.init(
             args=None if argv is None else list(argv),
@@ -71,7 +74,7 @@ def run(name: str, body: Callable[[Process], int], argv: Sequence[str] | None = 
     log.addHandler(handler)
     log.setLevel(logging.DEBUG)
     try:
-        return body(Process(node, interrupted))
+        return body(Process(node, signals))
     except (InputError, ParameterException) as error:
         log.error("%s", error)
         return BAD_INPUT
@@ -79,6 +82,8 @@ def run(name: str, body: Callable[[Process], int], argv: Sequence[str] | None = 
         log.removeHandler(handler)
         node.destroy_node()
         rclpy.try_shutdown()
+        # `ros2 launch` repeats the terminal's Ctrl-C, which must not turn this end into a death.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 class _RosLog(logging.Handler):

@@ -230,7 +230,7 @@ def test_an_action_succeeds_with_the_plan_of_the_service(planner):
 def test_past_max_requests_a_burst_is_refused_as_busy(planner):
     planner.use_map(HALL)
     goals = [planner.goal(UNHURRIED, locations=locations(HARD)) for _ in range(3)]
-    until(lambda: goals[-1].feedback, "feedback")
+    planner.diagnosis(solving="3")
     burst = [planner.ask_tour() for _ in range(30)]
     assert {answer(call).error_code for call in burst} == {ErrorCode.BUSY}
     assert answer(planner.goal().future).result.error_code == ErrorCode.BUSY
