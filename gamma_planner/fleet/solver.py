@@ -1,8 +1,8 @@
 """The stages of a solve with alternatives or several robots."""
 
 import math
-import time
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 import numpy as np
 
@@ -19,11 +19,11 @@ from .layout import Layout, Routes
 from .model import Model
 from .network import Network
 from .polishing import time_for_tour
+from .progress import TickingBudget
 from .proof import prove
 from .search import MOST_OPENING_JOBS, Search, neighbours
 from .skeleton import skeleton_bounds
 
-_REPORT_SECONDS = 0.1
 _MOST_RELAXED_STOPS = 400
 _MOST_RELAXED_ALTERNATIVES = 1_200
 """With groups the tree bound is weak, so a linear program is worth its time for longer."""
@@ -66,12 +66,8 @@ class _Solve:
     def __init__(
         self, problem: Problem, settings: Settings, budget: Budget, report: Report
     ) -> None:
-        self._problem, self._settings, self._budget, self._report = (
-            problem,
-            settings,
-            budget,
-            report,
-        )
+        self._problem, self._settings, self._report = problem, settings, report
+        self._budget = TickingBudget(budget.deadline, budget.cancel, tick=self._tell)
         self._clustered = Layout.of(problem, (*problem.given, *problem.found))
         refined = settings.refine and problem.found
         self._asked = Layout.of(problem, problem.given) if refined else self._clustered
@@ -79,8 +75,9 @@ class _Solve:
         self._routes = first_routes(self._clustered)
         self._cost = self._least_seen = problem.cost(self._routes)
         self._bare_bound = self._asked_bound = 0
-        self._warnings: list[str] = []
-        self._reported = -math.inf
+        self._solver = IntegerSolver(settings)
+        self._fault: str | None = None
+        """Why the integer solver cannot be used, once that is known."""
 
     def run(self) -> Outcome:
         """Go through the stages until one gives a proof."""
@@ -88,9 +85,22 @@ class _Solve:
         if not self._bare.jobs:
             self._raise_bound(self._cost)
         elif not (subsets.few_enough(self._bare) and self._try_every_subset()):
+            with self._noting_fault():
+                self._solver.try_chosen_program(self._budget)
             self._search_and_prove()
+            with self._noting_fault():
+                self._solver.describe()
         self._report(self._cost, self._bare_bound)
-        return Outcome(self._routes, self._bare_bound, self._proven, tuple(self._warnings))
+        warnings = (self._fault,) if self._fault else ()
+        return Outcome(self._routes, self._bare_bound, self._proven, warnings)
+
+    @contextmanager
+    def _noting_fault(self) -> Iterator[None]:
+        """End the block if the integer solver fails. Its first fault is the one to tell."""
+        try:
+            yield
+        except SolverError as error:
+            self._fault = self._fault or str(error)
 
     @property
     def _proven(self) -> bool:
@@ -126,8 +136,9 @@ class _Solve:
             self._bound_by_skeleton()
             self._bound_by_tree()
         rounds = search.rounds(self._budget)
-        if model := self._relax():
-            self._prove(model, search, rounds)
+        if (model := self._relax()) and not self._fault:
+            with self._noting_fault(), suppress(_BoundMetError):
+                self._prove(model, search, rounds)
         if not self._proven:
             self._keep(search.routes)
         while not self._done:
@@ -186,21 +197,14 @@ class _Solve:
             nonlocal slices
             next(rounds, None)
             slices += 1
-            self._tell(search.rank[0])
+            self._least_seen = min(self._least_seen, search.rank[0])
             if slices <= _RACE_SLICES and search.rank[0] <= self._asked_bound:
                 raise _BoundMetError
 
-        try:
-            solver = IntegerSolver(self._settings)
-            verdict = prove(model, self._routes, solver, self._budget, meanwhile)
-            if self._problem.cost(verdict.routes) <= self._asked_bound:
-                while slices < _RACE_SLICES and not self._budget.spent:
-                    meanwhile()
-        except _BoundMetError:
-            return
-        except SolverError as error:
-            self._warnings.append(str(error))
-            return
+        verdict = prove(model, self._routes, self._solver, self._budget, meanwhile)
+        if self._problem.cost(verdict.routes) <= self._asked_bound:
+            while slices < _RACE_SLICES and not self._budget.spent:
+                meanwhile()
         self._raise_bound(verdict.bound, self._asked)
         self._keep(verdict.routes)
         search.offer(verdict.routes)
@@ -209,17 +213,14 @@ class _Solve:
         """Take these routes if they are better."""
         if routes is not self._routes and self._asked.rank(routes) < self._asked.rank(self._routes):
             self._routes, self._cost = routes, self._problem.cost(routes)
-        self._tell(self._cost)
+        self._tell()
 
     def _raise_bound(self, bound: int, layout: Layout | None = None) -> None:
         """Note a bound on the cost with the clusters of ``layout``, or by default with none."""
         self._asked_bound = max(self._asked_bound, bound)
         if layout in (None, self._bare):
             self._bare_bound = max(self._bare_bound, bound)
-        self._tell(self._cost)
+        self._tell()
 
-    def _tell(self, cost: int) -> None:
-        self._least_seen = min(self._least_seen, cost)
-        if time.monotonic() - self._reported >= _REPORT_SECONDS:
-            self._reported = time.monotonic()
-            self._report(self._least_seen, self._bare_bound)
+    def _tell(self) -> None:
+        self._report(min(self._least_seen, self._cost), self._bare_bound)

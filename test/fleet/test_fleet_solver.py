@@ -12,19 +12,39 @@ import pytest
 
 from gamma_planner.budget import Budget
 from gamma_planner.compiled import COMPILED
-from gamma_planner.fleet import solve_fleet, subsets
+from gamma_planner.fleet import bounds, polishing, solve_fleet, subsets
 from gamma_planner.fleet.search import Search
 from gamma_planner.settings import Settings
+from gamma_planner.tour import pulp_solver
+from gamma_planner.tour.pulp_solver import IntegerSolver
 from gamma_planner.warmup import warm_up
 from support.brute_fleet import checked_cost, optimum, random_problem, scattered_problem
 
 NEEDS_CBC = scattered_problem(2, 30, 2, objective="total")
 """Its relaxation falls short of its optimum."""
+NEEDS_NO_CBC = scattered_problem(1, 22, 1)
+"""Too large to try every subset, but a bound proves it."""
+FAULTS = [(None, "does not exist"), ("exit 3", "status 3")]
 
 
 @pytest.fixture(autouse=True, scope="module")
 def _warm():
     warm_up(maps=False)
+
+
+@pytest.fixture
+def _no_trial(monkeypatch):
+    """Let a stand-in for CBC get as far as the proof."""
+    monkeypatch.setattr(IntegerSolver, "try_chosen_program", lambda *_: None)
+
+
+def stand_in(folder, script):
+    """The path of a program that takes CBC's place; with no script, nothing is there."""
+    cbc = folder / "cbc"
+    if script:
+        cbc.write_text(f"#!/bin/sh\n{script}\n")
+        cbc.chmod(0o755)
+    return str(cbc)
 
 
 def solved(problem, seconds=60.0, report=lambda *_: None, cancel=None, **settings):
@@ -65,14 +85,31 @@ def test_progress_only_improves_and_a_cancel_ends_an_endless_solve():
 
     def report(cost, bound):
         reports.append((cost, bound))
-        if len(reports) == 5:
+        if len(set(reports)) == 5:
             cancel.set()
 
     outcome = solved(problem, 86_400, report, cancel)
-    costs, bounds = map(np.array, zip(*reports, strict=True))
-    assert (np.diff(costs) <= 0).all() and (np.diff(bounds) >= 0).all()
+    costs, lower_bounds = map(np.array, zip(*reports, strict=True))
+    assert (np.diff(costs) <= 0).all() and (np.diff(lower_bounds) >= 0).all()
     assert reports[-1] == (checked_cost(problem, outcome.routes, ()), outcome.lower_bound)
     assert not outcome.optimal
+
+
+@pytest.mark.parametrize(("module", "stage"), [(bounds, "tour_bound"), (polishing, "polish")])
+def test_progress_goes_on_inside_the_long_stages(monkeypatch, module, stage):
+    cancel, reports, real = threading.Event(), [], getattr(module, stage)
+    during = []
+
+    def counted(*arguments, **options):
+        before = len(reports)
+        result = real(*arguments, **options)
+        during.append(len(reports) - before)
+        cancel.set()
+        return result
+
+    monkeypatch.setattr(module, stage, counted)
+    solved(scattered_problem(1, 60, 2), 86_400, lambda *told: reports.append(told), cancel)
+    assert during[0] > 0
 
 
 def test_a_proof_by_cbc_is_the_same_each_time():
@@ -83,23 +120,37 @@ def test_a_proof_by_cbc_is_the_same_each_time():
 
 
 @pytest.mark.skipif(not COMPILED, reason="the search is too slow without numba")
+@pytest.mark.usefixtures("_no_trial")
 def test_a_search_that_meets_the_bound_wins_whether_cbc_is_quick_or_hangs(tmp_path, monkeypatch):
     monkeypatch.setattr(Search, "opening", lambda *_: iter(()))
-    cbc = tmp_path / "cbc"
-    cbc.write_text("#!/bin/sh\nexec sleep 600\n")
-    cbc.chmod(0o755)
     problem = scattered_problem(4, 30, 2, objective="total")
-    outcome = solved(problem, cbc_path=str(cbc))
+    outcome = solved(problem, cbc_path=stand_in(tmp_path, "exec sleep 600"))
     assert outcome.optimal
     assert outcome == solved(problem)
 
 
-@pytest.mark.parametrize(("script", "cause"), [(None, "does not exist"), ("exit 3", "status 3")])
+@pytest.mark.parametrize(("script", "cause"), FAULTS)
+def test_a_broken_solver_is_named_where_no_proof_needs_it(tmp_path, script, cause):
+    outcome = solved(NEEDS_NO_CBC, cbc_path=stand_in(tmp_path, script))
+    [warning] = outcome.warnings
+    assert outcome.optimal and cause in warning
+
+
+def test_a_missing_pulp_is_named_where_no_proof_needs_it(monkeypatch):
+    monkeypatch.setattr(pulp_solver, "pulp", None)
+    outcome = solved(NEEDS_NO_CBC)
+    [warning] = outcome.warnings
+    assert outcome.optimal and "PuLP is not installed" in warning
+
+
+def test_a_few_stops_start_no_solver(tmp_path):
+    outcome = solved(scattered_problem(0, 8, 2), cbc_path=stand_in(tmp_path, "exit 3"))
+    assert outcome.optimal and outcome.warnings == ()
+
+
+@pytest.mark.usefixtures("_no_trial")
+@pytest.mark.parametrize(("script", "cause"), FAULTS)
 def test_a_broken_solver_gives_a_feasible_plan_and_a_warning(tmp_path, monkeypatch, script, cause):
-    cbc = tmp_path / "cbc"
-    if script:
-        cbc.write_text(f"#!/bin/sh\n{script}\n")
-        cbc.chmod(0o755)
     # The search would go on until the limit, so it ends when the proof has failed.
     cancel, real_prove = threading.Event(), sys.modules[solve_fleet.__module__].prove
 
@@ -110,7 +161,7 @@ def test_a_broken_solver_gives_a_feasible_plan_and_a_warning(tmp_path, monkeypat
             cancel.set()
 
     monkeypatch.setattr(f"{solve_fleet.__module__}.prove", prove)
-    outcome = solved(NEEDS_CBC, cancel=cancel, cbc_path=str(cbc))
+    outcome = solved(NEEDS_CBC, cancel=cancel, cbc_path=stand_in(tmp_path, script))
     assert outcome.lower_bound < checked_cost(NEEDS_CBC, outcome.routes, ())
     assert not outcome.optimal
     [warning] = outcome.warnings
