@@ -8,7 +8,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from gamma_planner import OccupancyMap, Stop
+from gamma_planner import Stop
 from gamma_planner.budget import Budget
 from gamma_planner.grid import FloorCache
 from gamma_planner.planner import plan_cached
@@ -20,7 +20,7 @@ from ..report import Report
 from ..timing import Ratio, Run, figure, timed
 
 _TRIALS = 25
-Stage = Callable[[MapCase, FloorCache, OccupancyMap, list[Stop]], float]
+Stage = Callable[[MapCase, FloorCache, list[Stop]], float]
 
 
 def distances(bench: Bench, report: Report) -> None:
@@ -49,8 +49,8 @@ def one_more_stop(bench: Bench, report: Report) -> None:
     """The distances for one more stop on 200 come 20× faster than from cold."""
     extras = map_case("warehouse_50").stops[: 3 if bench.quick else _TRIALS]
     report.text(
-        f"Medians over {len(extras)} different added stops. Cold is the same 201 stops, on a map"
-        " that the cache has not seen."
+        f"Medians over {len(extras)} different added stops. Cold is the same 201 stops with no"
+        " cache, so it does not pay for the map's fingerprint."
     )
     report.table("Work", "Cold, ms", "One more, ms", "Ratio")
     stages = {"Distances": _matrix, "The plan's whole `distances` stage": _whole_stage}
@@ -70,19 +70,19 @@ def one_more_stop(bench: Bench, report: Report) -> None:
 
 def _cold_and_warm(stage: Stage, case: MapCase, added: Stop) -> tuple[float, float]:
     stops, floors = [*case.stops, added], FloorCache()
-    cold = stage(case, FloorCache(), replace(case.grid), stops)
-    stage(case, floors, case.grid, case.stops)
-    return cold, stage(case, floors, case.grid, stops)
+    cold = stage(case, FloorCache(0), stops)
+    stage(case, floors, case.stops)
+    return cold, stage(case, floors, stops)
 
 
-def _matrix(case: MapCase, floors: FloorCache, grid: OccupancyMap, stops: list[Stop]) -> float:
-    cells = grid.cells_at([(stop.x, stop.y) for stop in stops])
+def _matrix(case: MapCase, floors: FloorCache, stops: list[Stop]) -> float:
+    cells = case.grid.cells_at([(stop.x, stop.y) for stop in stops])
     settings, budget = case.settings, Budget.of(np.inf)
     began = time.perf_counter()
-    floors.floor(grid, None, settings).distances(cells, budget)
+    floors.floor(case.grid, None, settings).distances(cells, budget)
     return time.perf_counter() - began
 
 
-def _whole_stage(case: MapCase, floors: FloorCache, grid: OccupancyMap, stops: list[Stop]) -> float:
+def _whole_stage(case: MapCase, floors: FloorCache, stops: list[Stop]) -> float:
     settings = replace(case.settings, time_limit=0.02)
-    return plan_cached(floors, grid, stops, settings=settings).timings.distances
+    return plan_cached(floors, case.grid, stops, settings=settings).timings.distances
