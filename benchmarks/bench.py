@@ -98,7 +98,7 @@ class Bench:
         best = case.clustered_optimum if clusters else case.optimum
         if best is None or run.length is None or math.isclose(run.length, best):
             return
-        if run.finished if run.length > best else case.proven:
+        if (run.length > best and run.finished) or (run.length < best and case.proven):
             self.faults.append(f"{solver} gives {run.length} on {case.name}, not {best}")
 
     def finish(self) -> int:
@@ -145,12 +145,9 @@ def measure(case: Case, clusters: bool, seconds: float) -> Measured:
     return Measured(answer, Run(elapsed, answer.length, answer.status == "optimal"))
 
 
-def map_distances(
-    case: MapCase, points: np.ndarray | None = None, floors: FloorCache | None = None
-) -> np.ndarray:
-    """The planner's steps between a case's stops, or other ``points`` on its map."""
+def map_distances(case: MapCase) -> np.ndarray:
+    """The planner's steps between a case's stops."""
     settings = case.settings
-    floor = (floors or FloorCache(0)).floor(case.grid, None, settings)
-    points = case.points if points is None else points
-    placed = floor.place(points, settings.snap_distance, reachable_from=None)
+    floor = FloorCache(0).floor(case.grid, None, settings)
+    placed = floor.place(case.points, settings.snap_distance, reachable_from=None)
     return floor.distances(np.array([at.cell for at in placed]), Budget.of(math.inf))

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from typing import NamedTuple
 
 from gamma_planner import Settings, solve
-from gamma_planner.clustering.guarantees import tightness_example
+from gamma_planner.paper import tightness_example
 
 from . import pictures
 from .bench import PROOF_LIMIT, Bench, Measured, add_options

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gamma_planner.clustering.guarantees import approximation_factor, tightness_ratio
+from gamma_planner.paper import approximation_factor, tightness_ratio
 
 Boxes = Mapping[str, Sequence[float]]
 Points = Sequence[tuple[float, float]]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import NoPlanError
-from ..tour.problem import Problem, VertexSet
+from ..tour.problem import Problem, Terminals, VertexSet
 
 Routes = tuple[VertexSet, ...]
 """One route a robot, as in ``Outcome``."""
@@ -45,7 +45,7 @@ class Layout:
         size = len(problem.weights)
         tree, parent, leaf = _cluster_tree(size, clusters)
         stop = np.ones(size, bool)
-        stop[[v for r in problem.robots for v in (r.start, r.end) if v is not None]] = False
+        stop[list(terminals_of(problem.robots))] = False
         required = stop.copy()
         required[[vertex for group in problem.groups for vertex in group]] = False
 
@@ -78,8 +78,7 @@ class Layout:
     @property
     def terminals(self) -> VertexSet:
         """Every robot's start and fixed end."""
-        robots = self.problem.robots
-        return tuple(sorted({v for r in robots for v in (r.start, r.end) if v is not None}))
+        return tuple(sorted(terminals_of(self.problem.robots)))
 
     @property
     def outermost(self) -> list[VertexSet]:
@@ -108,6 +107,11 @@ class Layout:
         """The length from each vertex to a robot's end; zero where the end is free."""
         end, weights = self.problem.robots[robot].end, self.problem.weights
         return np.zeros(len(weights), np.int64) if end is None else weights[:, end]
+
+
+def terminals_of(robots: Sequence[Terminals]) -> set[int]:
+    """The vertices at which these robots start or end."""
+    return {v for robot in robots for v in (robot.start, robot.end) if v is not None}
 
 
 def unservable() -> NoPlanError:

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_matrix, hstack
 
+from ..clustering.spanning import is_symmetric
 from ..tour.problem import VertexSet
 from .layout import Layout, Routes
 
@@ -48,7 +49,7 @@ class Network:
     def __init__(self, layout: Layout, teams: Sequence[Sequence[int]]) -> None:
         self.layout, self.teams = layout, teams
         weights, robots = layout.problem.weights, layout.problem.robots
-        self.directed = not (layout.problem.metric or np.array_equal(weights, weights.T))
+        self.directed = not (layout.problem.metric or is_symmetric(weights))
         self.nodes = len(weights) + len(robots)
         self.job = np.append(layout.job, np.full(len(robots), -1))
         self.end = [len(weights) + k if r.end is None else r.end for k, r in enumerate(robots)]

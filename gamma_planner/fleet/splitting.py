@@ -6,6 +6,7 @@ import numpy as np
 
 from ..results import Objective
 from ..tour.problem import UNREACHABLE, Terminals, VertexSet
+from .layout import terminals_of
 
 
 def units(
@@ -28,7 +29,7 @@ def units(
     >>> units(abs(x[:, None] - x), robots, [(0, 1), (2, 3, 4, 5), (2, 3), (4, 5)], (), "makespan")
     ((2, 3), (4, 5))
     """
-    terminals = {v for robot in robots for v in (robot.start, robot.end) if v is not None}
+    terminals = terminals_of(robots)
     kept = [cluster for cluster in found if terminals.isdisjoint(cluster)]
     if objective == "makespan" and kept:
         for starts in _teams(weights, robots):

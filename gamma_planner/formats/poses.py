@@ -117,11 +117,8 @@ def _from_mapping(source: Source, node: Node, key: Field) -> Entry:
         entry = _position(source, child, field(used), has_heading=heading is not None)
         entry.line = node.line
     if heading:
-        entry.yaw, entry.quaternion, entry.w_first = (
-            heading.yaw,
-            heading.quaternion,
-            heading.w_first,
-        )
+        entry.yaw = heading.yaw
+        entry.quaternion, entry.w_first = heading.quaternion, heading.w_first
     _check_other_keys(source, node, used)
     entry.take_labels(values)
     entry.take_units(values)

@@ -35,6 +35,7 @@ LAST_RANK = 99
 
 _FILLERS = POSE_WORDS | LIST_WORDS | {"map", "world", "global", "robot", "node"}
 _FILLERS |= {"field", "stamped", "2d", "3d"}
+_NAMED_WORDS = POSE_WORDS | {"node"}
 _HEADING_WORDS = {"yaw", "theta", "heading", "direction", "bearing", "facing"}
 _QUATERNION_WORDS = ("q", "quat", "quaternion", "orientation", "orient", "ori", "rotation", "rot")
 _SPELLINGS = {
@@ -106,9 +107,7 @@ def _field(header: str) -> Field:
     core = "".join(word for word in words if word not in _FILLERS)
     if core in _MEANINGS:
         role, rank = _MEANINGS[core]
-        if role in ("name", "id") and not set(words[:-1]) <= POSE_WORDS | {
-            "node"
-        }:  # such as map_name
+        if role in ("name", "id") and not set(words[:-1]) <= _NAMED_WORDS:  # such as map_name
             return Field("", 0, unit, words)
         if role in ("x", "y"):  # x beside map_x is in doubt; beside px it is not
             return Field(role, int(core[0] == "p" and len(core) == 2), unit, words)

@@ -40,12 +40,19 @@ class DistanceTable:
 
     def between(self, spots: np.ndarray) -> np.ndarray:
         """A new int64 matrix of the distances between spots of the table."""
-        return self._select(spots)
+        rows = np.fromiter(map(self._rows.__getitem__, spots.tolist()), np.uint32, len(spots))
+        selected = np.empty((len(rows), len(rows)), dtype=np.int64)
+        if COMPILED:
+            _gather(self.lengths, rows, selected)
+        else:
+            for index, row in enumerate(rows):
+                selected[index] = self.lengths[row, rows]
+        return selected
 
     def restricted(self, spots: np.ndarray, graph: PivotGraph, budget: Budget) -> "DistanceTable":
         """The table of only those of its spots that are among ``spots``."""
         kept = np.intersect1d(self.spots, spots)
-        lengths = self._select(kept).astype(np.int32)
+        lengths = self.between(kept).astype(np.int32)
         return DistanceTable(kept, lengths, graph.link(kept, budget))
 
     def extended(self, new: np.ndarray, graph: PivotGraph, budget: Budget) -> "DistanceTable":
@@ -65,16 +72,6 @@ class DistanceTable:
             rows[rows == FAR] = UNREACHABLE
             lengths[:start, start:stop] = rows[:, :start].T
         return DistanceTable(spots, lengths, links)
-
-    def _select(self, spots: np.ndarray) -> np.ndarray:
-        rows = np.fromiter(map(self._rows.__getitem__, spots.tolist()), np.uint32, len(spots))
-        selected = np.empty((len(rows), len(rows)), dtype=np.int64)
-        if COMPILED:
-            _gather(self.lengths, rows, selected)
-        else:
-            for index, row in enumerate(rows):
-                selected[index] = self.lengths[row, rows]
-        return selected
 
 
 @kernel

@@ -5,23 +5,19 @@ Nothing here shares code with the solver.
 
 import math
 from functools import cache
-from itertools import pairwise, permutations, product
+from itertools import permutations, product
 
 import numpy as np
 
 from gamma_planner.tour.problem import UNREACHABLE, Problem, Terminals
+from support import brute
 
 WEIGHTS = ("metric", "symmetric", "asymmetric")
 
 
 def route_length(problem, robot, route):
     ends = problem.robots[robot]
-    way = (*route, route[0]) if ends.start == ends.end else route
-    return sum(int(problem.weights[a, b]) for a, b in pairwise(way))
-
-
-def _together(route, cluster):
-    return sum(v in cluster and route[k - 1] not in cluster for k, v in enumerate(route)) <= 1
+    return int(brute.route_length(problem.weights, route, ends.start == ends.end))
 
 
 def _terminals(problem):
@@ -53,7 +49,7 @@ def checked_cost(problem, routes, clusters):
     for cluster in map(set, clusters):
         serving = [route for route in routes if not cluster.isdisjoint(route)]
         assert len(serving) <= 1
-        assert all(_together(route, cluster) for route in serving)
+        assert all(brute.together(route, cluster) for route in serving)
     return _join(problem, [route_length(problem, *pair) for pair in enumerate(routes)])
 
 
@@ -69,7 +65,7 @@ def optimum(problem, clusters):
         first = () if ends.start is None else (ends.start,)
         last = () if ends.end in (None, ends.start) else (ends.end,)
         routes = ((*first, *order, *last) for order in permutations(stops))
-        valid = (route for route in routes if all(_together(route, c) for c in clusters))
+        valid = (route for route in routes if all(brute.together(route, c) for c in clusters))
         return min((route_length(problem, robot, route) for route in valid), default=math.inf)
 
     best, robots = math.inf, range(len(problem.robots))
