@@ -11,6 +11,9 @@ from ..errors import CancelledError, NoPlanError
 from .running import Process
 
 _log = logging.getLogger(__name__)
+DISCOVERY_SECONDS = 0.5
+"""To wait once a server is in sight: Fast DDS drops answers until it has seen the client too."""
+
 _ACCEPT_SECONDS = 30.0
 _CANCEL_SECONDS = 4.0  # `ros2 launch` waits 5 before it gets rough
 _ABSENCE_SECONDS = 5.0  # that a server may be out of sight, as on a weak wireless link

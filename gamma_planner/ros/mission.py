@@ -11,7 +11,7 @@ from ..errors import CancelledError, InputError, NoPlanError, PlannerError
 from ..settings import Range
 from ..wording import counted
 from . import interfaces
-from .calling import Action
+from .calling import DISCOVERY_SECONDS, Action
 from .parameters import Option, Parameters, stop_file_options
 from .running import Process, run
 from .sites import Site
@@ -67,6 +67,7 @@ class Mission:
         """Deliver, and return the exit code."""
         self._planner.connect(self._patience)
         self._follower.connect(self._patience)
+        self._process.spin_for(DISCOVERY_SECONDS)
         plan = self._plan(self._request)
         skipped = [stop.name for stop in plan.skipped]
         missed = self._drive(plan)

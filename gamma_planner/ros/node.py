@@ -72,6 +72,7 @@ class PlannerNode:
         if interfaces.BUILT:
             self._requests = Requests(self._parts, self._replanner.round)
         _log.info("ready; solver: %s", self._solver)
+        self._report()
 
     def _on_new_map(self) -> None:
         if self._replanner.round.active:

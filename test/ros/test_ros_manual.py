@@ -13,7 +13,7 @@ from gamma_planner import demo, limits, read_map
 from gamma_planner.ros import interfaces, map_publisher, mission
 from gamma_planner.ros.options import PLANNER_OPTIONS
 from gamma_planner_msgs.msg import ErrorCode, Place, Robot
-from support.ros_process import ROOT
+from support.ros_process import ROOT, until
 
 REFERENCE = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
 GUIDE = (ROOT / "docs/ros.md").read_text(encoding="utf-8")
@@ -100,6 +100,15 @@ def test_the_examples_of_the_guide_work_on_the_demo_office(started, launch):
         plans = planner.fleet(names=fleet["names"], robots=robots).plans
         assert [bool(plan.visits) for plan in plans] == [True, True]
         remap = ["--ros-args", "-r", f"__ns:=/{planner.namespace}"]
-        example = launch([sys.executable, "-c", program, *remap])
-        assert example.wait() == 0, example.log
+        for dropped in range(5):  # Fast DDS may drop the answer to a client this new
+            example = launch([sys.executable, "-c", program, *remap])
+            until(
+                lambda example=example, dropped=dropped: (
+                    example.process.poll() is not None
+                    or planner.program.log.count("failed to send response") > dropped
+                )
+            )
+            if example.process.poll() is not None:
+                break
+        assert example.interrupt() == 0, example.log
     assert re.search(r"^optimal( \S+){3} mail-room$", example.log, re.MULTILINE)

@@ -4,7 +4,6 @@ import itertools
 import os
 import threading
 from contextlib import suppress
-from functools import cached_property
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
@@ -65,12 +64,15 @@ class Client:
         self.node = rclpy.create_node(unique("client"), namespace=self.namespace)
         self.heard = {}
         self._publishers = {}
-        # Made early: a server drops its response if it has not found the client by then.
         self._clients = {
             name: self.node.create_client(kind, f"gamma_planner/{name}")
             for name, kind in _SERVICES.items()
         }
         self.action = ActionClient(self.node, ComputeTour, "gamma_planner/compute_tour")
+        # Fast DDS drops a response to a client that the server has not discovered yet. Discovery
+        # goes in order, so the planner knows the clients above once this subscription hears it.
+        self._diagnoses, self._discovered = [], threading.Event()
+        self.node.create_subscription(DiagnosticArray, "diagnostics", self._hear_diagnostics, 10)
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(self.node)
         self._open = True
@@ -130,17 +132,11 @@ class Client:
         seen.clear()
         return until(lambda: [s for s in seen if wanted.items() <= s.items()], wanted, 90)[0]
 
-    @cached_property
-    def _diagnoses(self):
-        seen = []
-
-        def hear(report):
-            for status in report.status:
-                values = {pair.key: pair.value for pair in status.values}
-                seen.append({**values, "level": status.level[0], "message": status.message})
-
-        self.node.create_subscription(DiagnosticArray, "diagnostics", hear, 10)
-        return seen
+    def _hear_diagnostics(self, report):
+        for status in report.status:
+            values = {pair.key: pair.value for pair in status.values}
+            self._diagnoses.append({**values, "level": status.level[0], "message": status.message})
+        self._discovered.set()
 
     def publish(self, topic, message, qos=LATCHED, wait=True):
         """Publish, once the planner has been found."""
@@ -159,9 +155,12 @@ class Client:
         until(lambda: self.tour().plan.header.frame_id == frame, "the map to be used")
         return frame
 
+    def await_server(self, is_ready):
+        until(lambda: self._discovered.is_set() and is_ready(), "the planner's services")
+
     def ask(self, service, request):
         """The future of a service's response."""
-        until(self._clients[service].service_is_ready, service)
+        self.await_server(self._clients[service].service_is_ready)
         return self.send(self._clients[service].call_async, request)
 
     def ask_tour(self, settings=(), **fields):
@@ -198,7 +197,7 @@ class Goal:
     def __init__(self, client, goal):
         self.feedback = []
         self._client = client
-        until(client.action.server_is_ready, "the action")
+        client.await_server(client.action.server_is_ready)
         sent = client.send(client.action.send_goal_async, goal, self._hear)
         self._handle = answer(sent)
         assert self._handle.accepted
