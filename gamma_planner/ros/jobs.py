@@ -18,7 +18,7 @@ Terminal = Site | str | None
 """A start or end: a pose, text as the ``end`` setting takes it, or None for the default."""
 
 _LEAST_SECONDS = 0.001
-_MESSAGE_SECONDS = 0.0003  # to build and send the answer, for each stop
+_MESSAGE_SECONDS = 0.0004  # to build and send the answer, for each stop
 
 
 class Agent(NamedTuple):

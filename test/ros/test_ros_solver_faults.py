@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from support.ros_client import answer
-from support.ros_floors import HALL, UNHURRIED
-from support.ros_messages import check_pairs, needing_cbc
+from support.ros_floors import HALL, UNHURRIED, scattered
+from support.ros_messages import check_pairs, check_route, locations, needing_cbc, order
 from support.ros_process import until
 
 SLEEPS = 'sleep 600 &\necho $! > "$0.pid"\nwait'
@@ -58,6 +58,15 @@ def test_a_sleeping_solver_does_not_hold_the_plan_up(faulty, cbc):
     write_cbc(cbc, SLEEPS)
     plan = faulty.tour({**UNHURRIED, "time_limit": 1.0}, **needing_cbc()).plan
     check_feasible(plan, faulty.program)
+
+
+def test_nor_does_it_hold_up_a_plain_tour(faulty, cbc):
+    write_cbc(cbc, SLEEPS)
+    asked = scattered(150)
+    plan = faulty.tour({**UNHURRIED, "time_limit": 1.0}, locations=locations(asked)).plan
+    assert (plan.status, sorted(order(plan))) == ("feasible", sorted(asked))
+    check_route(plan, HALL)
+    assert not faulty.program.children() and not os.listdir(faulty.program.temporary)
 
 
 def test_a_cancel_ends_the_solver_and_what_it_started(faulty, cbc):
