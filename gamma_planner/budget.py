@@ -7,6 +7,10 @@ from dataclasses import dataclass, field
 from .errors import CancelledError
 
 
+class OutOfTimeError(Exception):
+    """Ends a stage of a solve that cannot finish. It never reaches the caller."""
+
+
 @dataclass(frozen=True)
 class Budget:
     """A ``deadline`` on the ``time.monotonic`` clock, and an event that cancels."""

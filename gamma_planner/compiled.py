@@ -7,8 +7,10 @@ file's kernels call, delete the ``__pycache__`` folders.
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, wraps
 from typing import Any, TypeVar, cast
+
+import numpy as np
 
 try:
     import numba
@@ -23,6 +25,21 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def kernel(function: Function) -> Function:
     """Compile a hot loop, cached on disk and free of the GIL; without numba, leave it as it is."""
     return _compile(function)
+
+
+def scalar_kernel(function: Function) -> Function:
+    """Like ``kernel``, for a function that only reads and writes single items of its arrays.
+
+    Without numba it gets them as ``quick`` does, so there is no 32-bit arithmetic to overflow.
+    """
+    if COMPILED:
+        return kernel(function)
+
+    @wraps(function)
+    def on_views(*arguments: Any) -> Any:
+        return function(*[a.data if isinstance(a, np.ndarray) else a for a in arguments])
+
+    return cast(Function, on_views)
 
 
 def bare(function: Function) -> Function:
@@ -48,6 +65,14 @@ def _compile(function: Function, **options: Any) -> Function:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # no folder that the cache can be written to
         return cast(Function, numba.njit(**options)(function))
+
+
+def _itself(array: Any) -> Any:
+    return array
+
+
+quick: Any = inlined(_itself) if COMPILED else memoryview
+"""An array, for reading and writing single items. Plain Python is far quicker on a memoryview."""
 
 
 @cache

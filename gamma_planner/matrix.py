@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .clustering.spanning import spanning_tree
 from .errors import InputError
 from .formats import read_tsplib
 from .limits import MAX_STOPS, check_limit
@@ -13,13 +14,14 @@ from .places import Point
 from .tour.problem import UNREACHABLE, VertexSet
 
 _LARGEST = UNREACHABLE - 1
+_TREES = 10  # an inexact weight is capped at so many times the length of a spanning tree
 
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
     """The caller's ``distances``, and as int64 ``weights`` the same times ``scale``.
 
-    Unless ``exact``, the weights are rounded down. ``groups`` and ``points`` come from a file.
+    Unless ``exact``, the weights are lower than that. ``groups`` and ``points`` come from a file.
     """
 
     distances: np.ndarray
@@ -73,17 +75,25 @@ def _checked(source: Any) -> np.ndarray:
 
 def _whole(distances: np.ndarray) -> tuple[np.ndarray, float, bool]:
     """Weights, scale and exactness: a power of ten if one makes them whole, else the largest."""
-    largest = float(distances.max(initial=0))
-    if distances.dtype.kind != "f" and largest <= _LARGEST:
+    if distances.dtype.kind != "f" and distances.max(initial=0) <= _LARGEST:
         return np.require(distances, np.int64, ["C", "W"]), 1, True
     noise = 4 * np.finfo(distances.dtype if distances.dtype.kind == "f" else float).eps
     distances = distances.astype(float, order="C")
+    if (scale := _decimal_scale(distances, noise)) is not None:
+        return (distances * scale).round().astype(np.int64), scale, True
+    # A huge weight that stands for "no edge" would leave no digits for the others.
+    tree = spanning_tree(np.maximum(distances, distances.T))[2][1:].sum()
+    np.minimum(distances, _TREES * tree or np.inf, out=distances)
+    fitted = min(_LARGEST / float(distances.max()), 1e300)
+    return np.floor(distances * fitted).astype(np.int64), fitted, False
 
+
+def _decimal_scale(distances: np.ndarray, noise: float) -> int | None:
     def is_whole(values: np.ndarray) -> bool:
         return bool((abs(values - values.round()) <= np.minimum(noise * values, 1e-3)).all())
 
-    for scale in (10**digits for digits in range(16) if largest * 10**digits <= _LARGEST):
-        if is_whole(distances[:2] * scale) and is_whole(distances * scale):
-            return (distances * scale).round().astype(np.int64), scale, True
-    fitted = min(_LARGEST / largest, 1e300)
-    return np.floor(distances * fitted).astype(np.int64), fitted, False
+    largest = distances.max()
+    scales = (10**digits for digits in range(16) if largest <= _LARGEST / 10**digits)
+    return next(
+        (s for s in scales if is_whole(distances[:2] * s) and is_whole(distances * s)), None
+    )

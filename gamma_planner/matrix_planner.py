@@ -24,6 +24,8 @@ from .tour.problem import Problem, Terminals, VertexSet
 from .vertices import Ends, Terminal, check_nesting, number
 from .warmup import warm_up
 
+_TOLERANCE = 1e-5  # the share of a length that rounding may hide, if it is to be called optimal
+
 
 def solve(
     weights: ArrayLike | FilePath,
@@ -79,9 +81,10 @@ def solve(
         for robot, route in enumerate(outcome.routes)
     )
     length = max(lengths) if objective == "makespan" else sum(lengths)
+    faithful = length * (1 - _TOLERANCE) <= matrix.length(problem.cost(outcome.routes))
     rounding = f"the weights were rounded down to multiples of {1 / matrix.scale:.3g} for solving"
     return Solution(
-        status=ordered.status,
+        status=ordered.status if faithful else "feasible",
         length=length,
         lower_bound=min(length, matrix.length(outcome.lower_bound)),
         routes=routes,
@@ -97,7 +100,7 @@ def solve(
             matrix.length,
         ),
         objective=objective if team else None,
-        approximation_factor=guarantee(ordered, settings),
+        approximation_factor=guarantee(ordered, settings) if faithful else None,
         warnings=outcome.warnings + (() if matrix.exact else (rounding,)),
         timings=Timings(
             0.0, ordered.clustering_seconds, ordered.solve_seconds, time.monotonic() - began

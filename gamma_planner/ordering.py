@@ -24,7 +24,7 @@ from .tour.steady import steadied
 
 OnProgress = Callable[[Progress], None]
 _PROGRESS_SECONDS = 0.1
-_SECONDS_A_VERTEX = 4e-5  # kept back for building the answer
+_SECONDS_A_VERTEX = 4e-5  # for building the answer; thrice that to insert it in an earlier order
 
 
 @dataclass(frozen=True)
@@ -82,16 +82,17 @@ def order(
     began = time.monotonic()
     found = _gamma_clusters(problem, settings) if settings.use_clusters else []
     problem = replace(problem, found=tuple(cluster.members for cluster in found))
+    given = [measure(problem.weights, members) for members in problem.given]
     clustered = time.monotonic()
     alone, size = len(problem.robots) == 1, len(problem.weights)
+    kept_back = _SECONDS_A_VERTEX * (size + 3 * (size - len(previous)) * bool(previous))
     solver = solve_tour if alone and not problem.groups else fleet.solve_fleet
-    outcome = solver(problem, settings, budget.keeping(_SECONDS_A_VERTEX * size), report)
+    outcome = solver(problem, settings, budget.keeping(kept_back), report)
     if alone and previous:
         route = steadied(problem, outcome.routes[0], previous)
         if route != outcome.routes[0]:
             outcome = replace(outcome, routes=(route,))
             found = [c for c in found if settings.refine or is_consecutive(route, c.members)]
-    given = [measure(problem.weights, members) for members in problem.given]
     seconds = clustered - began, time.monotonic() - clustered
     return Ordered(problem, outcome, (*given, *found), *seconds)
 

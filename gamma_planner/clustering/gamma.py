@@ -45,12 +45,12 @@ def find_clusters(weights: np.ndarray, gamma: float, *, symmetric: bool = False)
 
 def measure(weights: np.ndarray, members: tuple[int, ...]) -> Separated:
     """α and β of any set of vertices, by their definition; α is 0 with no vertex outside."""
-    inside = np.zeros(len(weights), dtype=bool)
-    inside[list(members)] = True
+    inside = list(members)
     beta = int(weights[np.ix_(inside, inside)].max())
-    if inside.all():
+    if len(inside) == len(weights):
         return Separated(members, 0, beta)
-    alpha = min(weights[np.ix_(inside, ~inside)].min(), weights[np.ix_(~inside, inside)].min())
+    nearest = np.minimum(weights[inside].min(axis=0), weights[:, inside].min(axis=1))
+    alpha = np.delete(nearest, inside).min()
     return Separated(members, int(alpha), beta)
 
 

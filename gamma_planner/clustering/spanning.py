@@ -66,9 +66,10 @@ its ends. The edge from v to v + 1 must be used, at height -inf, where ``tied[v]
 
 
 def spanning_tree(weights: np.ndarray) -> Tree:
-    """The minimum spanning tree of symmetric int64 ``weights``; the root's height is infinite."""
+    """The minimum spanning tree of symmetric ``weights``; the root's height is infinite."""
     n = len(weights)
-    return priced_tree(weights, np.zeros(n), np.zeros(n, dtype=bool), 0)
+    tree = priced_tree if weights.dtype == np.int64 else _tree_by_rows
+    return tree(weights, np.zeros(n), np.zeros(n, dtype=bool), 0)
 
 
 def is_symmetric(weights: np.ndarray) -> bool:

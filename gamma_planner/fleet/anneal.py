@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..chance import uniform
 from ..compiled import bare, inlined, inner
-from .chance import uniform
 from .cycles import NONE, Cycles, Site, undo
 from .layout import ROOT
 from .recreate import Offers, Taste, place_job, place_run, strain

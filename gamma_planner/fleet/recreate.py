@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..chance import uniform
 from ..compiled import inner
-from .chance import uniform
 from .cycles import NONE, Cycles, Site, arc, common_cluster, holds, insert
 from .layout import ROOT
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..chance import pick, uniform
 from ..compiled import inner
-from .chance import pick, uniform
 from .cycles import NONE, Cycles, Site, common_cluster, holds, remove
 from .layout import ROOT
 

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..budget import Budget
+from ..chance import dice_for
 from ..compiled import COMPILED
 from .anneal import Bench, anneal
 from .carving import Carver
-from .chance import dice_for
 from .cycles import Cycles, Site, read_routes
 from .layout import Layout, Routes
 from .polishing import polished

@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from ..budget import Budget
+from ..budget import Budget, OutOfTimeError
 from .layout import Layout, Routes
 
 _MOST_STOPS = 17
@@ -17,10 +17,6 @@ MOST_WORK = 2e8
 """Under a second."""
 _LOW_BITS = 8
 """The ways to split this many stops between two robots are listed, and tried at once."""
-
-
-class _OutOfTimeError(Exception):
-    pass
 
 
 def few_enough(layout: Layout) -> bool:
@@ -47,7 +43,7 @@ def best_routes(layout: Layout, budget: Budget) -> Routes | None:
         stops = [vertex for ways in jobs for vertex in ways]
         tours = [_shared_out(layout, stops, jobs, anchor, budget) for anchor in first]
         return min(tours, key=layout.rank)
-    except _OutOfTimeError:
+    except OutOfTimeError:
         return None
 
 
@@ -106,7 +102,7 @@ class _Table:
             paths = self._paths[:, subsets]
             for head in range(count):
                 if budget.spent:
-                    raise _OutOfTimeError
+                    raise OutOfTimeError
                 lacking = subsets >> head & 1 == 0
                 ways = self._onward(paths.compress(lacking, axis=1), subsets[lacking], head)
                 self._paths[head, subsets[lacking] | 1 << head] = ways.min(axis=0)
@@ -173,7 +169,7 @@ class _Sharing:
     def _split(self, fleet: np.ndarray, length: np.ndarray, whole: int) -> tuple[float, int, int]:
         """The best way to divide ``whole`` between a fleet and one more robot: cost and parts."""
         if self._budget.spent:
-            raise _OutOfTimeError
+            raise OutOfTimeError
         shares = np.zeros(1, np.int64)
         for bit in _bits(whole):
             shares = np.append(shares, shares | bit)
@@ -191,7 +187,7 @@ class _Sharing:
         best = np.full(len(fleet), np.inf).reshape(-1, 1 << low)
         for rest, share in zip(*_pairs(count - low), strict=True):
             if self._budget.spent:
-                raise _OutOfTimeError
+                raise OutOfTimeError
             if useful[0][rest] and useful[1][share]:
                 costs = self._costs(fleet, length, rests + (rest << low), shares + (share << low))
                 row = best[rest | share]

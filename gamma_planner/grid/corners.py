@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from .kernels import scalar_kernel
+from ..compiled import scalar_kernel
 from .runs import NO_RUN, Runs, climb, run_from
 
 _LOOK_AHEAD = 12  # the most corners that one bend may replace

@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from ..budget import Budget
+from ..compiled import scalar_kernel
 from .corners import corners_through
-from .kernels import scalar_kernel
 from .pivots import PivotGraph
 from .spreading import FAR
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..budget import Budget
-from .kernels import scalar_kernel
+from ..compiled import scalar_kernel
 from .runs import NO_RUN, Runs, climb, run_from
 
 _SPOTS_AT_ONCE = 2048  # between two looks at the cancel event

@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from ..compiled import inlined, kernel
+from ..compiled import inlined, kernel, scalar_kernel
 from ..occupancy import UNKNOWN
 from .drivable import Terrain, in_cells
-from .kernels import scalar_kernel
 from .runs import Runs, run_from
 
 _INSCRIBED = 99  # in a Nav2 costmap, the band of floor around each obstacle

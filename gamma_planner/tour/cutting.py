@@ -9,11 +9,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..budget import OutOfTimeError
+from ..compiled import COMPILED
 from .cycle import Span, tolerance
 from .edge_program import EdgeProgram
 from .parity import parity_cuts
 from .relaxation import LpSolution
-from .search import Pacer, Search
+from .search import EFFORT, Pacer, Search
 from .shrink import useful_edges
 from .subtours import EPSILON, Support
 
@@ -22,12 +24,8 @@ _MOST_EDGES = 60_000  # with more left after pricing, the search needs to find a
 _PATIENCE = 6  # rounds of cuts within which the gap must shrink...
 _PROGRESS = 0.1  # ...by this share
 _LONGEST_ROUND = 0.3  # seconds
-_GUIDE_EVERY = 4  # rounds
-_GUIDED_KICKS = 0.04  # for each vertex and round so far: a stubborn gap may be the tour's fault
-
-
-class OutOfTimeError(Exception):
-    """The budget ran out, or the linear solver gave up."""
+_GUIDE_EVERY = 4 if COMPILED else 12  # rounds
+_GUIDED_KICKS = 0.04 * EFFORT  # a vertex and round so far: a stubborn gap may be the tour's fault
 
 
 class Cutting:

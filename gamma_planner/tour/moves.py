@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from ..compiled import bare, inlined, inner
+from ..chance import pick, uniform
+from ..compiled import COMPILED, bare, inlined, inner, quick
 
-MODULUS = 2**31 - 1  # of the Park-Miller generator, whose products fit in 64 bits
 _DEPTH = 6  # 3-opt steps in one Lin-Kernighan move
 _WALK = 8  # steps between the corners of a kick
 _FAR_KICKS = 20  # one in so many has its corners anywhere, as a walk may never leave a crowd
@@ -36,10 +36,17 @@ def _ahead(tour: np.ndarray, a: int, b: int, step: int) -> int:
 
 
 @inner
-def _copy(source: np.ndarray, target: np.ndarray) -> None:
+def _copy_by_loops(source: np.ndarray, target: np.ndarray) -> None:
     for row in range(2):
         for k in range(source.shape[1]):
             target[row, k] = source[row, k]
+
+
+def _copy_at_once(source: np.ndarray, target: np.ndarray) -> None:
+    np.copyto(np.asarray(target), source)
+
+
+_copy = _copy_by_loops if COMPILED else _copy_at_once
 
 
 @inner
@@ -172,8 +179,9 @@ def descend(
     """Improve the current tour from the first ``count`` vertices of ``scratch[0]``, and from each
     vertex that a move touches, until none is left. Returns the saving.
     """
-    tour, saved = tours[CURRENT], tours[SAVED]
-    touched, queue, queued = scratch[0], scratch[1], scratch[2]
+    costs, near = quick(costs), quick(near)
+    tour, saved = quick(tours[CURRENT]), quick(tours[SAVED])
+    touched, queue, queued = quick(scratch[0]), quick(scratch[1]), quick(scratch[2])
     _copy(tour, saved)
     head = tail = total = 0
     while True:
@@ -193,12 +201,6 @@ def descend(
                 break
 
 
-@inlined
-def _random(state: np.ndarray, below: int) -> int:
-    state[0] = state[0] * 48271 % MODULUS
-    return state[0] * below >> 31
-
-
 @inner
 def _pick_corners(
     costs: np.ndarray,
@@ -206,10 +208,10 @@ def _pick_corners(
     bonus: int,
     tour: np.ndarray,
     corners: np.ndarray,
-    state: np.ndarray,
+    dice: np.ndarray,
 ) -> bool:
     """Four edges a short walk apart and equally deep in clusters, as eight vertices in order."""
-    vertex, anywhere = _random(state, tour.shape[1]), _random(state, _FAR_KICKS) == 0
+    vertex, anywhere = pick(dice, tour.shape[1]), pick(dice, _FAR_KICKS) == 0
     level = costs[vertex, _beside(tour, vertex, 1)] // bonus * bonus
     for k in range(4):
         while costs[vertex, _beside(tour, vertex, 1)] < level:
@@ -221,9 +223,9 @@ def _pick_corners(
             corners[2 * slot] = corners[2 * slot - 2]
             slot -= 1
         corners[2 * slot] = vertex
-        for _ in range(_WALK + _random(state, _WALK)):
-            vertex = near[vertex, _random(state, near.shape[1])]
-        vertex = _random(state, tour.shape[1]) if anywhere else _beside(tour, vertex, 1)
+        for _ in range(_WALK + pick(dice, _WALK)):
+            vertex = near[vertex, pick(dice, near.shape[1])]
+        vertex = pick(dice, tour.shape[1]) if anywhere else _beside(tour, vertex, 1)
     for k in range(4):
         corners[2 * k + 1] = _beside(tour, corners[2 * k], 1)
     return True
@@ -236,11 +238,11 @@ def _kick(
     bonus: int,
     tour: np.ndarray,
     corners: np.ndarray,
-    state: np.ndarray,
+    dice: np.ndarray,
 ) -> tuple[int, int]:
     """A double bridge that keeps every cluster: what it adds, and how many ``corners`` it has."""
     for _ in range(_TRIES):
-        if not _pick_corners(costs, near, bonus, tour, corners, state):
+        if not _pick_corners(costs, near, bonus, tour, corners, dice):
             continue
         added = lost = 0
         for k in range(0, 8, 2):
@@ -263,16 +265,17 @@ def chain(
     tours: np.ndarray,
     lengths: np.ndarray,
     scratch: np.ndarray,
-    state: np.ndarray,
+    dice: np.ndarray,
     temperatures: np.ndarray,
 ) -> None:
     """For each temperature, kick the accepted tour, descend, and accept as in annealing."""
-    tour = tours[CURRENT]
+    costs, near, dice = quick(costs), quick(near), quick(dice)
+    tour, corners = quick(tours[CURRENT]), quick(scratch[0])
     for temperature in temperatures:
         _copy(tours[ACCEPTED], tour)
-        added, count = _kick(costs, near, bonus, tour, scratch[0], state)
+        added, count = _kick(costs, near, bonus, tour, corners, dice)
         change = added - descend(costs, near, tours, scratch, count)
-        allowed = -temperature * math.log((1 + _random(state, 1024)) / 1024)
+        allowed = -temperature * math.log(uniform(dice))
         if change <= allowed and lengths[ACCEPTED] + change < bonus:
             _copy(tour, tours[ACCEPTED])
             lengths[ACCEPTED] += change

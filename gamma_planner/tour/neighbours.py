@@ -13,7 +13,7 @@ _NEVER = 1e300  # the key of a vertex itself, and of those tied to it
 
 
 def nearest(costs: np.ndarray, tied: np.ndarray, prices: np.ndarray, count: int) -> np.ndarray:
-    """For each vertex, the ``count`` α-nearest others, nearest first. Ties go to the lower number."""
+    """For each vertex, the ``count`` α-nearest others, nearest first; ties go by number."""
     order, _, heights = priced_tree(costs, prices, tied, 0)
     near = np.empty((len(costs), count), dtype=np.int64)
     if COMPILED:

@@ -9,12 +9,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..budget import OutOfTimeError
 from ..compiled import COMPILED
 from .cases import rule_out
-from .cutting import Cutting, OutOfTimeError
+from .cutting import Cutting
 from .cycle import Span
 from .pulp_solver import IntegerSolver
-from .search import Pacer, Search
+from .search import EFFORT, Pacer, Search
 from .supervisor import POLL_SECONDS
 
 # The program is already cut, and the search has the better heuristic.
@@ -38,13 +39,13 @@ class Proof(Cutting):
         with contextlib.suppress(OutOfTimeError):
             self.price()
             self.tighten()
-            if not self.complete:
+            if not self.complete and self.program.lp.warm:
                 rule_out(self)
             self._finish(solver)
 
     def _finish(self, solver: IntegerSolver) -> None:
         search, program, budget = self.search, self.program, self.pacer.budget
-        alone = budget.share(_SOLVER_ALONE)
+        alone, kicks = budget.share(_SOLVER_ALONE), int(EFFORT * len(search.cycle))
 
         def meanwhile() -> None:
             if alone.spent:
@@ -64,7 +65,7 @@ class Proof(Cutting):
                 cbc_options=_CBC_OPTIONS,
             )
             if answer.values is not None and self.cut_subtours(self.take(answer.values)):
-                search.pull(program.edges, answer.values, len(search.cycle), self.pacer)
+                search.pull(program.edges, answer.values, kicks, self.pacer)
             if not answer.proven:
                 return
             self.raise_bound(np.inf if answer.values is None else program.lp.cost @ answer.values)

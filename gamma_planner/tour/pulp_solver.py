@@ -35,9 +35,12 @@ except ImportError:
 _CBC_NAMES = ("CBC", "COIN_CMD", "PULP_CBC_CMD")
 _INSTALL = "`pip install 'pulp[cbc]'` or `apt install python3-pulp` adds PuLP and CBC"
 _STOPPED = Answer(None, proven=False)
+# Of the time left. CBC's own limit is shorter than ours, so that it can hand over what it has. Near
+# that limit nothing counts as a proof: stopped in its preprocessing, CBC answers "infeasible".
+_CBC_SHARE, _TRUSTED_SHARE = 0.95, 0.9
 _ONE = np.ones(1)
 _TRIAL = Program(_ONE, csr_matrix(2 * np.eye(1)), _ONE, _ONE * np.inf, 0 * _ONE, _ONE, _ONE > 0)
-_TRIAL_SECONDS = 5.0
+_TRIAL_SECONDS, _FAIR_SECONDS = 5.0, 0.25  # the most for a trial, and the least to judge it by
 _PASSED: set[str] = set()
 
 
@@ -67,7 +70,7 @@ class IntegerSolver:
             raise SolverError(f"{solver} gave a wrong answer to a trial problem")
         if answer.proven:
             _PASSED.add(solver)
-        elif not budget.cancel.is_set():
+        elif seconds >= _FAIR_SECONDS and not budget.cancel.is_set():
             raise SolverError(f"{solver} did not solve a trial problem in {seconds:.2g} s")
 
     def solve(
@@ -90,9 +93,12 @@ class IntegerSolver:
                 else:
                     cbc = _find_cbc(self._cbc_path)
                     command = _cbc_command(cbc, cbc_options, program, below, folder, budget)
+                in_good_time = budget.share(_TRUSTED_SHARE)
                 if not command or not run_solver(command, folder, budget, meanwhile):
                     return _STOPPED
                 answer = _read_other(folder) if self._name else _read_cbc(folder, len(program.cost))
+                if in_good_time.spent:
+                    answer = Answer(answer.values, proven=False)
             if answer.values is None:
                 return answer
             values = program.checked(answer.values)
@@ -192,8 +198,7 @@ def _cbc_command(
     if model is None or budget.remaining <= 2 * (time.monotonic() - began):
         return None
     model[0].writeMPS(str(folder / "model.mps"))
-    # CBC's own limit is a little shorter than ours, so that it can hand over what it has.
-    limits = ["-timeMode", "elapsed", "-sec", f"{0.95 * budget.remaining:.3f}"]
+    limits = ["-timeMode", "elapsed", "-sec", f"{_CBC_SHARE * budget.remaining:.3f}"]
     exact = ["-cutoff", repr(below - 0.5), "-increment", "0.5", "-ratio", "0"]
     return [cbc, "model.mps", *limits, *exact, *options, "-solve", "-solution", "model.sol"]
 
@@ -238,7 +243,6 @@ def _solve_job() -> None:
     problem, variables = model
     problem += problem.objective <= below - 0.5
     limit = math.ceil(seconds)
-    began = time.monotonic()
     exact = {} if name.startswith(("GLPK", "PYGLPK")) else {"gapRel": 0}
     stats = problem.solve(pulp.getSolver(name, msg=False, timeLimit=limit, **exact))
     if isinstance(stats, int):  # up to PuLP 3, a run stopped by its limit can claim Optimal
@@ -250,8 +254,7 @@ def _solve_job() -> None:
         optimal = stats.status == pulp.LpSolveStatus.Optimal
         solved = stats.has_solution
     values = np.array([variable.value() or 0.0 for variable in variables]) if solved else None
-    proven = (optimal or infeasible) and time.monotonic() - began < limit
-    Path("answer").write_bytes(pickle.dumps(Answer(values, proven)))
+    Path("answer").write_bytes(pickle.dumps(Answer(values, optimal or infeasible)))
 
 
 def _read_other(folder: Path) -> Answer:

@@ -43,6 +43,11 @@ class Relaxation:
         self._highs: Any = _new_highs() if _warm_starts_work() else None
         self.add_columns(cost, low, high, csr_matrix((0, len(cost))))
 
+    @property
+    def warm(self) -> bool:
+        """Whether a solve goes on from the last, so that a small change costs little."""
+        return self._highs is not None
+
     def add_columns(
         self, cost: np.ndarray, low: np.ndarray, high: np.ndarray, matrix: csr_matrix
     ) -> None:
@@ -127,7 +132,8 @@ class Relaxation:
         )
         duals = np.zeros(len(equal))
         if result.status != 0:
-            return "kInfeasible" if result.status == 2 else "stopped", self.low, duals
+            infeasible = result.status == 2 and "nfeasible" in result.message  # not a model error
+            return "kInfeasible" if infeasible else "stopped", self.low, duals
         duals[equal] = result.eqlin.marginals
         duals[above] -= result.ineqlin.marginals[: above.sum()]
         duals[below] += result.ineqlin.marginals[above.sum() :]

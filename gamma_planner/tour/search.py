@@ -15,6 +15,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..budget import Budget
+from ..chance import dice_for
+from ..compiled import COMPILED
 from . import moves
 from .cycle import Cycle, Span
 from .moves import ACCEPTED, BEST, CURRENT
@@ -24,6 +26,9 @@ _NEIGHBOURS = 7
 _BATCH = 32  # vertices from which one call descends
 _HEAT = 0.2  # the highest temperature, as a share of the mean edge
 _SLICE_SECONDS = 0.01
+
+EFFORT = 1.0 if COMPILED else 0.1
+"""The share of the search that is done before and during a proof. Uncompiled, cuts are cheaper."""
 
 
 class Pacer:
@@ -56,7 +61,7 @@ class Search:
         self._tours[:] = tour, np.argsort(tour)
         self._lengths = np.full(4, cycle.length(tour), dtype=np.int64)
         self._scratch = moves.new_scratch(n)
-        self._state = np.array([1 + (seed + 1) * 1_103_515_245 % (moves.MODULUS - 1)], np.int64)
+        self._dice = dice_for(seed)
         self._kicks = 0
 
     @property
@@ -73,7 +78,7 @@ class Search:
         """A search that goes on from here and leaves this one as it is."""
         other = copy.copy(self)
         other._tours, other._lengths = self._tours.copy(), self._lengths.copy()
-        other._state = self._state.copy()
+        other._dice = self._dice.copy()
         return other
 
     def aim(self, prices: np.ndarray) -> None:
@@ -141,7 +146,7 @@ class Search:
         cooled = 2 * np.frexp(ages)[0] - 1
         temperatures = _HEAT * self._lengths[BEST] / n * (1 - cooled)
         self._kicks += count
-        state = self._tours, self._lengths, self._scratch, self._state
+        state = self._tours, self._lengths, self._scratch, self._dice
         moves.chain(self.costs, self.near, self._bonus, *state, temperatures)
 
 

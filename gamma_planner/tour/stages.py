@@ -13,7 +13,7 @@ from .problem import Outcome, Report
 from .program import SolverError
 from .proof import Proof
 from .pulp_solver import IntegerSolver
-from .search import Pacer, Search
+from .search import EFFORT, Pacer, Search
 
 _GRACE_SECONDS = 0.05  # for the first descent, however little time is left
 _AIMING_STEPS = 100  # of the ascent, after which its prices choose good neighbours
@@ -64,9 +64,9 @@ class Stages:
     def _improve(self) -> None:
         n, pacer, budget = len(self._cycle), self._pacer, self._pacer.budget
         if n >= _LARGE:
-            self._search.kick(n // 2, pacer)
+            self._search.kick(int(EFFORT * n / 2), pacer)
         self._climb(_AIMING_STEPS)
-        self._search.kick(n, pacer)
+        self._search.kick(int(EFFORT * n), pacer)
         if self._kept != self._first and not budget.spent:
             self._search = Search(self._cycle, self._kept, self._search.tour, self._settings.seed)
             self._search.aim(self._ascent.prices)
@@ -74,7 +74,7 @@ class Stages:
         if self._kept or n >= _LARGE:
             self._climb(_BOUNDING_STEPS)
         if self._bound() < self._search.length:
-            self._search.kick(n**3 // _PROOF_SCALE, pacer)
+            self._search.kick(int(EFFORT**2 * n**3 / _PROOF_SCALE), pacer)
 
     def _climb(self, steps: int) -> None:
         self._pacer.run(lambda count: self._ascent.climb(count, self._search.length), steps)

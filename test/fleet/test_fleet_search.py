@@ -5,10 +5,10 @@ import math
 import pytest
 
 from gamma_planner.budget import Budget
+from gamma_planner.chance import dice_for
 from gamma_planner.compiled import COMPILED
 from gamma_planner.fleet.anneal import Bench, anneal
 from gamma_planner.fleet.carving import Carver
-from gamma_planner.fleet.chance import dice_for
 from gamma_planner.fleet.cycles import Cycles, Site, read_routes
 from gamma_planner.fleet.greedy import first_routes
 from gamma_planner.fleet.layout import Layout

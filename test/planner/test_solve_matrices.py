@@ -37,6 +37,22 @@ def test_any_kind_of_number_keeps_its_units(weights, rounded):
     assert json.dumps(answer.to_json(), allow_nan=False) and (weights == before).all()
 
 
+@pytest.mark.parametrize("huge", [1e12, 1e300])
+def test_a_huge_weight_for_no_edge_does_not_swamp_the_others(huge):
+    weights = 100 * LENGTHS
+    weights[0, 1] = weights[1, 0] = huge
+    answer = solve(weights, settings=PLAIN)
+    assert answer.status == "optimal"
+    assert answer.length == pytest.approx(brute.shortest(weights, 0, 0))
+
+
+def test_a_tour_that_rounding_may_have_spoilt_is_not_called_optimal():
+    weights = np.where(np.eye(8, k=1) + np.eye(8, k=2) + np.eye(8, k=-7), LENGTHS, 1e15)
+    answer = solve(weights, settings=PLAIN)
+    assert answer.status == "feasible"
+    assert answer.lower_bound <= brute.shortest(weights, 0, 0) <= answer.length + 1e-9
+
+
 def test_a_matrix_that_cannot_be_written_to():
     weights = (LENGTHS * 100).astype(np.int64)
     weights.flags.writeable = False

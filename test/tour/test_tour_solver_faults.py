@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from gamma_planner import InputError, Settings, solve
+from gamma_planner.budget import Budget
 from gamma_planner.tour import cases, cutting, pulp_solver
 from gamma_planner.tour.pulp_solver import IntegerSolver, _installed_solvers
 from support import brute
@@ -83,8 +84,21 @@ def test_a_failing_solver_leaves_a_feasible_tour(program, needing_the_solver, sc
     [FAULTS[0], ("echo Infeasible > model.sol", "wrong answer"), ("sleep 600", "did not solve")],
 )
 def test_a_chosen_program_is_tried_before_a_proof_needs_it(program, script, cause):
-    answer = solve(WEIGHTS, settings=Settings(cbc_path=program(script), time_limit=1))
+    answer = solve(WEIGHTS, settings=Settings(cbc_path=program(script), time_limit=2.5))
     assert answer.status == "feasible" and cause in answer.warnings[0]
+
+
+def test_a_program_is_not_blamed_when_there_is_no_time_to_try_it(program):
+    assert not solve(
+        WEIGHTS, settings=Settings(cbc_path=program("sleep 9"), time_limit=0.1)
+    ).warnings
+
+
+def test_infeasible_at_the_solvers_own_limit_proves_nothing(program, monkeypatch):
+    solver = IntegerSolver(Settings(cbc_path=program("echo Integer infeasible > model.sol")))
+    assert solver.solve(pulp_solver._TRIAL, Budget.of(600), below=2).proven
+    monkeypatch.setattr(pulp_solver, "_TRUSTED_SHARE", 0.0)
+    assert not solver.solve(pulp_solver._TRIAL, Budget.of(600), below=2).proven
 
 
 def test_a_chosen_program_that_works_passes(program):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiled import inner
+from .compiled import inner
 
 _MODULUS = 2**31 - 1
 _MULTIPLIER = 48_271
