@@ -3,24 +3,23 @@
 import signal
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
 
 from gamma_planner import Cluster, Plan, PlannerError, Route, Visit, demo, read_map, read_stops
 from gamma_planner.cli.tables import plan_table
 from gamma_planner.errors import NoPlanError
 from gamma_planner.plot import plot_plan
 from gamma_planner.results import Skipped, Snapped, Timings
-from gamma_planner.ros.calling import DISCOVERY_SECONDS
 from gamma_planner.ros.running import Process, run
 from gamma_planner_msgs.msg import ErrorCode
 from gamma_planner_msgs.srv import PlanTour
 
-START_SECONDS = 300.0  # a node that has to compile on a slow machine takes a while
-ANSWER_SECONDS = 15.0
-TRIES = 20  # the map may still be on its way
+PATIENCE = 300.0  # seconds; a node that has to compile on a slow machine takes a while
 
 
 @contextmanager
@@ -38,23 +37,26 @@ def started(executable: str, **parameters: object) -> Iterator["subprocess.Popen
 def ask(process: Process, *others: "subprocess.Popen[bytes]") -> Any:
     """The node's plan for today's mail, asked for by the desks' names."""
 
-    def failed() -> bool:
-        return process.interrupted() or any(other.poll() is not None for other in others)
+    def wait(done: Callable[[], bool], what: str) -> None:
+        def over() -> bool:
+            return done() or process.interrupted() or any(p.poll() is not None for p in others)
+
+        process.spin_for(PATIENCE, until=over)
+        if not done():
+            raise NoPlanError(f"stopped waiting for {what}")
 
     client = process.node.create_client(PlanTour, "gamma_planner/plan_tour")
-    process.spin_for(START_SECONDS, until=lambda: client.service_is_ready() or failed())
-    if not client.service_is_ready():
-        raise NoPlanError("the node did not start")
-    process.spin_for(DISCOVERY_SECONDS)
+    needs: list[str] = []
+
+    def hear(report: DiagnosticArray) -> None:
+        pairs = (pair for status in report.status for pair in status.values)
+        needs.extend(pair.value for pair in pairs if pair.key == "waiting_for")
+
+    process.node.create_subscription(DiagnosticArray, "diagnostics", hear, 1)
+    wait(lambda: "stops" in needs and client.service_is_ready(), "the node and its map")
     names = [stop.name for stop in read_stops(demo.config_file(demo.OFFICE_MAIL))]
-    for _ in range(TRIES):
-        call = client.call_async(PlanTour.Request(names=names))
-        process.spin_for(ANSWER_SECONDS, until=call.done)
-        if failed() or (call.done() and call.result().error_code != ErrorCode.NO_MAP):
-            break
-        process.spin_for(1.0)
-    if not call.done():
-        raise NoPlanError("the node gave no answer")
+    call = client.call_async(PlanTour.Request(names=names))
+    wait(call.done, "the plan")
     if call.result().error_code != ErrorCode.NONE:
         raise NoPlanError(call.result().error_msg)
     return call.result().plan
