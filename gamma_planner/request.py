@@ -94,7 +94,7 @@ class _Catalogue:
         names = list(self._indices)
         close = difflib.get_close_matches(name[:200], names[:MAX_STOPS])
         hint = f"such as {some(close or names)}" if names else "and there are no stops"
-        raise UnknownNameError(f"{field} names {name!r}; it must be {allowed}, {hint}")
+        raise UnknownNameError(f"{field}: no stop is named {name!r}; it must be {allowed}, {hint}")
 
     def terminal(self, label: str, place: Place, allowed: str) -> Terminal:
         """A stop's name comes before any reading of the same text as ``X,Y``."""

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ament_index_python.packages import get_package_share_directory
+from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
@@ -33,10 +33,8 @@ def generate_launch_description() -> LaunchDescription:
 
 
 def nodes(context: LaunchContext) -> list[Node]:
-    # launch_ros would only warn of a missing file, and plan with the default radius.
+    check(context)
     params_file = Path(LaunchConfiguration("params_file").perform(context)).expanduser()
-    if not params_file.is_file():
-        raise FileNotFoundError(f"params_file {params_file} does not exist")
     clock = {"use_sim_time": IfCondition(LaunchConfiguration("use_sim_time")).evaluate(context)}
     shared = {"namespace": LaunchConfiguration("namespace").perform(context), "output": "screen"}
     started = [
@@ -67,6 +65,17 @@ def nodes(context: LaunchContext) -> list[Node]:
         )
         started.append(publisher)
     return started
+
+
+def check(context: LaunchContext) -> None:
+    """Fail before anything starts, or the planner would run on without the part that failed."""
+    for argument in ("params_file", "map", "locations_file"):
+        file = LaunchConfiguration(argument).perform(context)
+        if (file or argument == "params_file") and not Path(file).expanduser().is_file():
+            raise FileNotFoundError(f"{argument} {file} does not exist")
+    wants_rviz = IfCondition(LaunchConfiguration("rviz")).evaluate(context)
+    if wants_rviz and "rviz2" not in get_packages_with_prefixes():
+        raise FileNotFoundError("rviz is true, but the rviz2 package is not installed")
 
 
 def given(context: LaunchContext, argument: str, parameter: str) -> dict[str, ParameterValue]:

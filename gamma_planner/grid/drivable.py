@@ -46,6 +46,13 @@ class Terrain:
             return False
         return bool(int(self.keepout[row, column // 64]) >> column % 64 & 1)
 
+    def allows(self, cells: np.ndarray) -> bool:
+        """Whether every (row, column) of ``cells`` is on the map and drivable."""
+        if (cells < 0).any() or (cells >= self.grid.cells.shape).any():
+            return False
+        rows, columns = cells.T
+        return bool((self.drivable().view(np.uint8)[rows, columns // 8] >> columns % 8 & 1).all())
+
     def drivable(self) -> np.ndarray:
         """The packed raster of drivable cells. Every row ends with at least one clear bit."""
         cells = self.grid.cells

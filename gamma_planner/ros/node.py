@@ -71,7 +71,8 @@ class PlannerNode:
         self._topics.serve()
         if interfaces.BUILT:
             self._requests = Requests(self._parts, self._replanner.round)
-        _log.info("ready; solver: %s", self._solver)
+        radius = self._parts.parameters["robot_radius"]
+        _log.info("ready; robot_radius: %g m; solver: %s", radius, self._solver)
         self._report()
 
     def _on_new_map(self) -> None:

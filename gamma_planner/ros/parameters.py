@@ -1,7 +1,9 @@
 """ROS parameters that have descriptions and ranges, and are checked when they are set."""
 
+import logging
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from difflib import get_close_matches
 from typing import Any
 
 from rcl_interfaces.msg import (
@@ -17,6 +19,8 @@ from ..errors import InputError
 from ..formats import read_stops
 from ..places import Stop
 from ..settings import Range, Settings, check_value
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,10 @@ class Parameters:
             declared = node.declare_parameter(name, option.default, _descriptor(option))
             self._check(name, declared.value)
         node.add_on_set_parameters_callback(self._on_set)
+        # ROS ignores a value for an undeclared name, and rclpy has no public list of those.
+        for name in getattr(node, "_parameter_overrides", ()):
+            if not node.has_parameter(name) and (close := get_close_matches(name, options, 1, 0.8)):
+                _log.warning("the parameter %r is ignored; did you mean %r?", name, close[0])
 
     def __getitem__(self, name: str) -> Any:
         return self._node.get_parameter(name).value

@@ -9,6 +9,7 @@ from functools import partial
 
 from rclpy.task import Future
 
+from ..errors import NoPlanError
 from .errors import FrameError, NoMapError, explain
 from .jobs import Job, Outcome
 from .parts import Parts, steady_timer
@@ -148,6 +149,8 @@ class Replanner:
 
     def _fail(self, solve: _Solve, error: Exception) -> None:
         reason = explain(error)
+        if isinstance(error, NoPlanError):
+            reason += "; ~/clear begins a new round"
         answer = partial(_answer, solve.callers, False, reason)
         if isinstance(error, NoMapError):
             _log.info("the stops will be planned when a map comes: %s", reason)

@@ -30,6 +30,7 @@ class Round:
         self._home: Site | None = None
         self._next_home: Site | None = None  # of the plan under way
         self._standing: dict[Site, Site] = {}  # where the last plan served each stop, in its order
+        self._skipped: set[Site] = set()  # by the last plan
 
     def replace(self, sites: Sequence[Site]) -> None:
         """Make these the stops."""
@@ -56,7 +57,9 @@ class Round:
         if done is None:
             raise UnknownNameError(f"no stop left in the round is named {name!r}")
         self._first_stop = self._first_stop or self.sites[0]
-        self._visited[name] = self._last_visit = self._standing.get(done, done)
+        self._visited[name] = self._standing.get(done, done)
+        if done not in self._skipped:  # the robot cannot be standing there
+            self._last_visit = self._visited[name]
         self.sites = tuple(
             site
             for site in self.sites
@@ -74,6 +77,7 @@ class Round:
     def planned(self, outcome: Outcome) -> None:
         """Keep a plan's order for the next, and the first plan's start as home."""
         self._home = self._next_home
+        self._skipped = {outcome.job.sites[stop.index] for stop in outcome.plan.skipped}
         self._standing = {
             outcome.job.sites[visit.index]: outcome.visited(visit) for visit in outcome.plan.visits
         }

@@ -20,6 +20,7 @@ from .sites import Site, check_stop_count, read_locations, read_waypoints
 from .topics import REQUESTS, Listener, decode, list_length
 
 _log = logging.getLogger(__name__)
+_CLICKS, _VISITS = "clicked_point", "~/visited"
 _EDITS_QUEUED = 1000  # each click and each visit counts, so none may be dropped in a burst
 
 
@@ -40,8 +41,8 @@ class RoundTopics:
                 "~/locations",
                 lambda message: read_locations(message.locations, message.header.frame_id),
             )
-        node.create_subscription(PointStamped, "clicked_point", self._on_click, _EDITS_QUEUED)
-        node.create_subscription(String, "~/visited", self._on_visit, _EDITS_QUEUED)
+        node.create_subscription(PointStamped, _CLICKS, self._on_click, _EDITS_QUEUED)
+        node.create_subscription(String, _VISITS, self._on_visit, _EDITS_QUEUED)
 
     def serve(self) -> None:
         """Offer ``~/replan`` and ``~/clear``."""
@@ -79,17 +80,25 @@ class RoundTopics:
             site = Site.of_pose(name, Pose(position=message.point), message.header.frame_id, called)
             self._round.add(world.place(site, called) if world.has_map else site)
         except PlannerError as error:
-            _log.error("refused a message on clicked_point: %s", error)
+            self._refuse(_CLICKS, error)
         else:
-            self._replanner.changed()
+            self._accept(_CLICKS)
 
     def _on_visit(self, message: String) -> None:
         try:
             self._round.visit(message.data)
         except PlannerError as error:
-            _log.warning("refused a message on ~/visited: %s", error)
+            self._refuse(_VISITS, error)
         else:
-            self._replanner.changed()
+            self._accept(_VISITS)
+
+    def _refuse(self, topic: str, error: PlannerError) -> None:
+        _log.warning("refused a message on %s: %s", topic, error)
+        self._parts.world.refused[topic] = str(error)
+
+    def _accept(self, topic: str) -> None:
+        self._parts.world.refused.pop(topic, None)
+        self._replanner.changed()
 
     async def _on_replan(self, _: Any, response: Trigger.Response) -> Trigger.Response:
         response.success, response.message = await self._replanner.plan_now()
@@ -98,6 +107,8 @@ class RoundTopics:
     async def _on_clear(self, _: Any, response: Trigger.Response) -> Trigger.Response:
         withdrawn = Future()
         self._parts.record.round_failure = ""
+        for topic in (_CLICKS, _VISITS):
+            self._parts.world.refused.pop(topic, None)
         self._replanner.abandon("the stops were cleared", partial(withdrawn.set_result, True))
         response.success, response.message = await withdrawn, "the stops were cleared"
         return response

@@ -14,18 +14,11 @@ def still_drivable(outcome: Outcome, scene: Scene) -> bool:
         return True
     if planned.frame != scene.frame:
         return False
-    packed = Terrain.of(scene.map, scene.keepout, outcome.job.settings).drivable().view(np.uint8)
-    for route in outcome.plan.routes:
-        if not route.path:
-            continue
-        corners = np.array(route.path)
+    driven = [np.empty((0, 2))]
+    for corners in (np.array(route.path) for route in outcome.plan.routes if route.path):
         steps = np.rint(np.hypot(*np.diff(corners, axis=0).T) / planned.map.resolution)
         along = np.concatenate(([0], np.cumsum(steps)))
         points = [np.interp(np.arange(along[-1] + 1), along, axis) for axis in corners.T]
-        cells = scene.map.cells_at(np.column_stack(points))
-        if (cells < 0).any() or (cells >= scene.map.cells.shape).any():
-            return False
-        rows, columns = cells.T
-        if not (packed[rows, columns // 8] >> columns % 8 & 1).all():
-            return False
-    return True
+        driven.append(np.column_stack(points))
+    terrain = Terrain.of(scene.map, scene.keepout, outcome.job.settings)
+    return terrain.allows(scene.map.cells_at(np.concatenate(driven)))

@@ -243,8 +243,11 @@ def _solve_job() -> None:
     problem, variables = model
     problem += problem.objective <= below - 0.5
     limit = math.ceil(seconds)
-    exact = {} if name.startswith(("GLPK", "PYGLPK")) else {"gapRel": 0}
-    stats = problem.solve(pulp.getSolver(name, msg=False, timeLimit=limit, **exact))
+    try:
+        solver = pulp.getSolver(name, msg=False, timeLimit=limit, gapRel=0)
+    except TypeError:  # it has no gap to set, and so solves exactly
+        solver = pulp.getSolver(name, msg=False, timeLimit=limit)
+    stats = problem.solve(solver)
     if isinstance(stats, int):  # up to PuLP 3, a run stopped by its limit can claim Optimal
         infeasible = stats == pulp.LpStatusInfeasible
         optimal = problem.sol_status == pulp.LpSolutionOptimal

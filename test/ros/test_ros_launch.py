@@ -46,7 +46,16 @@ def test_the_planner_takes_a_map_parameters_and_simulated_time(launch, tmp_path)
     assert (len(plan.visits), plan.end.name, plan.header.stamp.sec) == (3, "free", 0)
 
 
-def test_a_missing_params_file_stops_the_launch(launch):
-    program = launch(ros2_launch("planner.launch.py", params_file="/no/such.yaml"))
+@pytest.mark.parametrize("argument", ["params_file", "map", "locations_file"])
+def test_a_missing_file_stops_the_launch(launch, argument):
+    program = launch(ros2_launch("planner.launch.py", **{argument: "/no/such.yaml"}))
     assert program.wait() != 0
-    assert "/no/such.yaml does not exist" in program.log
+    assert f"{argument} /no/such.yaml does not exist" in program.log
+
+
+def test_a_missing_rviz_stops_the_launch_before_anything_starts(launch):
+    if "rviz2" in pytest.importorskip("ament_index_python").get_packages_with_prefixes():
+        pytest.skip("RViz is installed")
+    program = launch(ros2_launch("planner.launch.py", rviz=True))
+    assert program.wait() != 0
+    assert "rviz2 package is not installed" in program.log and "started" not in program.log

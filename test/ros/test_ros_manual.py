@@ -83,11 +83,11 @@ def test_rviz_shows_the_latched_topics_and_publishes_points():
     ]
 
 
-def test_the_packages_have_the_version_of_the_code_and_the_guide_builds_both():
+def test_the_packages_have_the_version_of_the_code_and_the_readme_builds_both():
     for folder in (ROOT, ROOT / "gamma_planner_msgs"):
         version = ElementTree.parse(folder / "package.xml").findtext("version")
         assert version == gamma_planner.__version__
-    assert interfaces.BUILD_COMMAND in GUIDE
+    assert interfaces.BUILD_COMMAND in (ROOT / "README.md").read_text(encoding="utf-8")
 
 
 def test_the_examples_of_the_guide_work_on_the_demo_office(started, launch):

@@ -272,3 +272,17 @@ def test_diagnostics_tell_of_the_solver_and_the_last_plan(planner):
     report = planner.diagnosis(waiting_for="nothing", last_length="6.000", solving="0")
     assert (report["level"], report["last_status"], float(report["last_gap"])) == (0, "optimal", 0)
     assert report["solver"].startswith("CBC") and float(report["last_time"]) >= 0
+
+
+def test_a_skipped_stop_that_is_called_visited_does_not_become_the_start(planner):
+    planner.publish("~/locations", location_array(stops("hcs")))
+    length = planner.plan(lambda plan: plan.skipped).length
+    visit(planner, "s")
+    plan = planner.plan(lambda plan: not plan.skipped)
+    assert (order(plan), plan.length) == (["h", "c"], length)
+
+
+def test_a_refused_visit_shows_in_diagnostics(planner):
+    visit(planner, "nope")
+    message = "refused a message on ~/visited: no stop left in the round is named 'nope'"
+    assert planner.diagnosis(message=message)["level"] == 1

@@ -102,3 +102,9 @@ def test_every_parameter_has_a_description_and_every_number_a_range(planner):
         ranges = [*descriptor.floating_point_range, *descriptor.integer_range]
         assert descriptor.description
         assert len(ranges) == (type(option.default) in (int, float))
+
+
+def test_a_misspelt_parameter_is_pointed_out(started):
+    with started(robot_raduis=0.5) as planner:
+        assert "'robot_raduis' is ignored; did you mean 'robot_radius'?" in planner.program.log
+        assert "robot_radius: 0.22 m" in planner.program.log

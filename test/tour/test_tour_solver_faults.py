@@ -144,7 +144,9 @@ def test_small_problems_start_no_solver(program, tmp_path):
 
 
 def test_each_installed_solver_gives_the_same_length(program, needing_the_solver):
-    answers = [run(needing_the_solver, solver=name) for name in ("cbc", *_installed_solvers())]
+    # Choco, which old PuLP bundles, is a constraint solver that reports no proof.
+    others = [name for name in _installed_solvers() if "CHOCO" not in name]
+    answers = [run(needing_the_solver, solver=name) for name in ("cbc", *others)]
     assert {(a.status, a.length, a.warnings) for a in answers} == {
         ("optimal", answers[0].length, ())
     }
