@@ -51,7 +51,7 @@ def checked_options(settings: Settings | None, objective: Objective = "makespan"
         return Settings()
     if not isinstance(settings, Settings):
         raise InputError(f"settings is {settings!r}; it must be a gamma_planner.Settings")
-    IntegerSolver(settings)
+    IntegerSolver(settings)  # refuses a solver that PuLP does not have
     return settings
 
 

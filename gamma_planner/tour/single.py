@@ -40,7 +40,9 @@ def solve_tour(problem: Problem, settings: Settings, budget: Budget, report: Rep
     if budget.remaining < setting_up and len(bundles) > _ALWAYS_IMPROVED:
         return Outcome((tuple(route),), _nearest_bound(weights, ends), optimal=False)
     cycle = Cycle.along(weights, bundles, ends, problem.metric or is_symmetric(weights))
-    return Stages(cycle, cycle.spans(clusters), cycle.spans(kept), settings, budget, report).run()
+    spans = cycle.spans(clusters)
+    kept_spans = spans if kept is clusters else cycle.spans(kept)
+    return Stages(cycle, spans, kept_spans, settings, budget, report).run()
 
 
 def polish(
