@@ -10,7 +10,7 @@ from scipy.sparse import vstack
 from ..budget import Budget
 from ..tour.problem import VertexSet
 from ..tour.program import Program
-from ..tour.relaxation import Relaxation
+from ..tour.relaxation import Entries, Relaxation
 from .cuts import broken_cuts
 from .layout import Routes
 from .network import Border, Network
@@ -41,7 +41,7 @@ class Model:
         cost, high = network.cost[self._columns], network.high[self._columns]
         self._relaxation = Relaxation(cost, np.zeros(len(cost)), high)
         self._relaxation.add_rows(
-            network.matrix[:, self._columns], network.row_low, network.row_high
+            Entries.of(network.matrix[:, self._columns]), network.row_low, network.row_high
         )
 
     def require(self, clusters: Sequence[VertexSet]) -> None:
@@ -53,7 +53,7 @@ class Model:
         if borders:
             order = np.argsort(self._columns)
             rows = self.network.crossings(borders, self._columns[order])[:, np.argsort(order)]
-            self._relaxation.add_rows(rows, *_sides(borders))
+            self._relaxation.add_rows(Entries.of(rows), *_sides(borders))
             self._borders += borders
             self._idle = np.append(self._idle, np.zeros(len(borders)))
 
@@ -117,7 +117,7 @@ class Model:
     def _take(self, arcs: np.ndarray) -> None:
         if len(arcs):
             part = self.program(arcs)
-            self._relaxation.add_columns(part.cost, part.low, part.high, part.matrix)
+            self._relaxation.add_columns(part.cost, part.low, part.high, Entries.of(part.matrix))
             self._columns = np.append(self._columns, arcs)
             self._taken[arcs] = True
 

@@ -7,11 +7,11 @@ is a fixed edge and needs no row.
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse import csr_matrix, vstack
+from scipy.sparse import csr_matrix
 
 from .cycle import BLOCK_ENTRIES, Cycle, Span
 from .program import Program
-from .relaxation import LpSolution, Relaxation
+from .relaxation import Entries, LpSolution, Relaxation
 
 _IDLE_ROUNDS = 3  # a cut that has had no dual price for this long is dropped
 
@@ -36,11 +36,11 @@ class EdgeProgram:
     def add_subtours(self, sets: np.ndarray) -> None:
         """Require two crossings of the border of each of the ``sets`` (k, n)."""
         self._sets = np.vstack((self._sets, sets))
-        self.add_cuts(sets[:, self.edges[0]] != sets[:, self.edges[1]], np.full(len(sets), 2))
+        self.add_cuts(_borders(sets, self.edges), np.full(len(sets), 2))
 
     def add_cuts(self, rows: np.ndarray, limits: np.ndarray) -> None:
         """Require ``rows @ x >= limits``. After such a cut, no edge can be priced or added."""
-        self.lp.add_rows(_sparse(rows), limits.astype(float), np.full(len(limits), np.inf))
+        self.lp.add_rows(Entries.of(rows), limits.astype(float), np.full(len(limits), np.inf))
         self._idle = np.append(self._idle, np.zeros(len(limits), dtype=int))
 
     def priced(
@@ -53,7 +53,7 @@ class EdgeProgram:
         n, weights = len(self.cycle), self.cycle.weights
         active = solution.duals[n:] != 0
         sets, duals = self._sets[active], solution.duals[n:][active]
-        members, shares = _sparse(sets.T), sets * duals[:, None]
+        members, shares = csr_matrix(sets.T, dtype=float), sets * duals[:, None]
         potentials = solution.duals[:n] + shares.sum(axis=0)
         present = np.zeros((n, n), dtype=bool)
         present[self.edges[0], self.edges[1]] = True
@@ -104,18 +104,12 @@ class EdgeProgram:
         fixed = (self._fixed[u] & (v == u + 1)) | (self._fixed[v] & (v - u == len(self.cycle) - 1))
         return self.cycle.weights[u, v].astype(float), fixed.astype(float), np.ones(len(u))
 
-    def _coefficients(self, edges: np.ndarray) -> csr_matrix:
+    def _coefficients(self, edges: np.ndarray) -> Entries:
         """The degree rows and the sets' rows, for these edges."""
         m = edges.shape[1]
-        ends = edges.ravel()
-        starts = np.append(0, np.bincount(ends, minlength=len(self.cycle)).cumsum())
-        columns = edges.T.ravel().argsort(kind="stable") // 2
-        degrees = csr_matrix((np.ones(2 * m), columns, starts), (len(self.cycle), m))
-        borders = _sparse(self._sets[:, edges[0]] != self._sets[:, edges[1]])
-        return vstack((degrees, borders), format="csr")
+        degrees = Entries(edges.ravel(), np.arange(2 * m) % max(m, 1), np.ones(2 * m))
+        return degrees.joined(Entries.of(_borders(self._sets, edges)), row=len(self.cycle))
 
 
-def _sparse(dense: np.ndarray) -> csr_matrix:
-    rows, columns = np.nonzero(dense)
-    starts = np.searchsorted(rows, np.arange(len(dense) + 1))
-    return csr_matrix((dense[rows, columns].astype(float), columns, starts), dense.shape)
+def _borders(sets: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    return sets.take(edges[0], axis=1) != sets.take(edges[1], axis=1)

@@ -7,7 +7,9 @@ found by Gaussian elimination modulo 2, with the tightest inequalities as the ba
 """
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
+from ..compiled import scalar_kernel
 from .subtours import Support
 
 _VIOLATION = 0.02
@@ -85,21 +87,31 @@ def _pairs(sums: np.ndarray, slacks: np.ndarray, totals: np.ndarray, odd: np.nda
 
 def _eliminate(vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The earliest rows that are a basis modulo 2, and by column which of them sum to each row."""
-    count, width = len(vectors), (len(vectors) + 7) // 8
-    leads: list[int] = []
-    rows: list[int] = []
-    for packed in np.packbits(vectors.T, axis=1, bitorder="little"):
-        row = int.from_bytes(packed.tobytes(), "little")
-        for lead, other in zip(leads, rows, strict=True):
-            if row & lead:
-                row ^= other
-        if lead := row & -row:
-            rows = [other ^ row if other & lead else other for other in rows]
-            leads.append(lead)
-            rows.append(row)
-    data = np.frombuffer(b"".join(row.to_bytes(width, "little") for row in rows), dtype=np.uint8)
-    sums = np.unpackbits(data.reshape(-1, width), axis=1, count=count, bitorder="little")
-    return np.array([lead.bit_length() - 1 for lead in leads]), sums.view(bool)
+    count, width = vectors.shape
+    bits = np.zeros((width, -(-count // 64) * 64), dtype=bool)
+    bits[:, :count] = vectors.T
+    packed, leads = np.packbits(bits, axis=1, bitorder="little"), np.full(width, -1)
+    _reduce(packed.view("<u4"), width, packed.shape[1] // 4, leads)
+    sums = np.unpackbits(packed[leads >= 0], axis=1, count=count, bitorder="little")
+    return leads[leads >= 0], sums.view(bool)
+
+
+@scalar_kernel
+def _reduce(words: np.ndarray, height: int, width: int, leads: np.ndarray) -> None:
+    """Gauss-Jordan on rows of bits: each row that is not all zeros is left alone in its lead."""
+    for row in range(height):
+        first = bit = 0
+        while first < width and words[row, first] == 0:
+            first += 1
+        if first == width:
+            continue
+        while not words[row, first] >> bit & 1:
+            bit += 1
+        leads[row] = 32 * first + bit
+        for other in range(height):
+            if words[other, first] >> bit & 1 and other != row:
+                for word in range(first, width):
+                    words[other, word] ^= words[row, word]
 
 
 def _rows(
@@ -116,14 +128,13 @@ def _rows(
     """
     used = np.flatnonzero(picks.any(axis=0))
     picks, sets, (a, b) = picks[:, used], sets[used], node[edges]
-    first, second = sets.take(a, axis=1), sets.take(b, axis=1)
-    inside, border = first & second, first ^ second
     sizes, proper = (sets * np.bincount(node)).sum(axis=1), ~sets.all(axis=1)
-    odd = handles.take(a, axis=1) ^ handles.take(b, axis=1)
-    rows = np.zeros(odd.shape, dtype=np.int16)
-    for cut in np.flatnonzero(picks.any(axis=1)):
-        odd[cut] ^= np.logical_xor.reduce(inside[picks[cut]])
-        rows[cut] = border[picks[cut]].sum(axis=0, dtype=np.int16)
+    first, second = _columns(sets, a), _columns(sets, b)
+    cuts, members = np.nonzero(picks)
+    starts = np.searchsorted(cuts, np.arange(len(picks) + 1))
+    adder = csr_matrix((np.ones(len(cuts), dtype=np.int16), members, starts), picks.shape)
+    rows, inside = adder @ (first ^ second).view(np.int8), adder @ (first & second).view(np.int8)
+    odd = _columns(handles, a) ^ _columns(handles, b) ^ (inside & 1 == 1)
     positive = np.flatnonzero(values > 0)
     x, bounded = values[positive], odd[:, positive]
     upper = bounded & (x > 0.5)
@@ -138,3 +149,8 @@ def _rows(
     best = np.argsort(-depths, kind="stable")
     best = best[violations[best] > _VIOLATION][:_MOST_CUTS]
     return rows[best], limits[best]
+
+
+def _columns(table: np.ndarray, which: np.ndarray) -> np.ndarray:
+    """``table[:, which]``, by copying rows, which is several times quicker."""
+    return np.ascontiguousarray(np.ascontiguousarray(table.T).take(which, axis=0).T)

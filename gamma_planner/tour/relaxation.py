@@ -7,11 +7,11 @@ The bound is recomputed from the duals, so it is true whatever tolerances the so
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import linprog
-from scipy.sparse import csr_matrix, hstack, vstack
+from scipy.sparse import csr_matrix, vstack
 
 from ..budget import Budget
 
@@ -33,53 +33,85 @@ class LpSolution:
     duals: np.ndarray
 
 
+class Entries(NamedTuple):
+    """The nonzero coefficients of a matrix, in any order."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+    values: np.ndarray
+
+    @classmethod
+    def of(cls, matrix: np.ndarray | csr_matrix) -> "Entries":
+        """Those of a dense or sparse matrix."""
+        if isinstance(matrix, np.ndarray):
+            places = np.flatnonzero(matrix != 0)
+            return cls(*np.divmod(places, matrix.shape[1]), matrix.ravel()[places].astype(float))
+        listed = matrix.tocoo()
+        return cls(listed.row, listed.col, listed.data.astype(float))
+
+    def joined(self, other: "Entries", row: int = 0, column: int = 0) -> "Entries":
+        """These, and the ``other`` ones with their corner at ``row`` and ``column``."""
+        moved = other.rows + row, other.columns + column, other.values
+        return Entries(*(np.concatenate(pair) for pair in zip(self, moved, strict=True)))
+
+
 class Relaxation:
-    """Minimise ``cost @ x`` with ``low <= x <= high`` and ``row_low <= matrix @ x <= row_high``."""
+    """Minimise ``cost @ x`` with ``low <= x <= high`` and ``row_low <= matrix @ x <= row_high``.
+
+    It keeps plain ``Entries``, as making a scipy matrix can take as long as a small solve.
+    """
 
     def __init__(self, cost: np.ndarray, low: np.ndarray, high: np.ndarray) -> None:
         self.cost = self.low = self.high = self.row_low = self.row_high = np.empty(0)
-        self.matrix = csr_matrix((0, 0))
+        self._entries = Entries(np.empty(0, dtype=int), np.empty(0, dtype=int), np.empty(0))
         self.scale = max(1.0, float(np.abs(cost).mean()) / _LARGEST_COST)
         self._highs: Any = _new_highs() if _warm_starts_work() else None
-        self.add_columns(cost, low, high, csr_matrix((0, len(cost))))
+        self.add_columns(cost, low, high, self._entries)
 
     @property
     def warm(self) -> bool:
         """Whether a solve goes on from the last, so that a small change costs little."""
         return self._highs is not None
 
+    @property
+    def matrix(self) -> csr_matrix:
+        """The coefficients of the rows."""
+        rows, columns, values = self._entries
+        return csr_matrix((values, (rows, columns)), (len(self.row_low), len(self.cost)))
+
     def add_columns(
-        self, cost: np.ndarray, low: np.ndarray, high: np.ndarray, matrix: csr_matrix
+        self, cost: np.ndarray, low: np.ndarray, high: np.ndarray, entries: Entries
     ) -> None:
         """Add columns, with their coefficients in the present rows."""
+        self._entries = self._entries.joined(entries, column=len(self.cost))
         self.cost = np.append(self.cost, cost)
         self.low, self.high = np.append(self.low, low), np.append(self.high, high)
-        self.matrix = (
-            hstack((self.matrix, matrix), format="csr")
-            if self.matrix.size
-            else (csr_matrix((len(self.row_low), len(self.cost))))
-        )
         if self._highs:
-            self._highs.addCols(len(cost), cost / self.scale, low, high, *_packed(matrix.tocsc()))
+            packed = _packed(len(cost), entries.columns, entries.rows, entries.values)
+            self._highs.addCols(len(cost), cost / self.scale, low, high, *packed)
 
-    def add_rows(self, matrix: csr_matrix, low: np.ndarray, high: np.ndarray) -> None:
+    def add_rows(self, entries: Entries, low: np.ndarray, high: np.ndarray) -> None:
         """Add rows over the present columns."""
-        self.matrix = vstack((self.matrix, matrix), format="csr")
+        self._entries = self._entries.joined(entries, row=len(self.row_low))
         self.row_low, self.row_high = np.append(self.row_low, low), np.append(self.row_high, high)
         if self._highs:
-            self._highs.addRows(len(low), low, high, *_packed(matrix))
+            self._highs.addRows(len(low), low, high, *_packed(len(low), *entries))
 
     def keep_columns(self, keep: np.ndarray) -> None:
         """Remove the columns where ``keep`` is false."""
         self.cost, self.low, self.high = self.cost[keep], self.low[keep], self.high[keep]
-        self.matrix = self.matrix[:, keep]
+        rows, columns, values = self._entries
+        kept = keep[columns]
+        self._entries = Entries(rows[kept], (keep.cumsum() - 1)[columns[kept]], values[kept])
         if self._highs:
             self._highs.deleteCols(*_indices(~keep))
 
     def keep_rows(self, keep: np.ndarray) -> None:
         """Remove the rows where ``keep`` is false."""
         self.row_low, self.row_high = self.row_low[keep], self.row_high[keep]
-        self.matrix = self.matrix[keep]
+        rows, columns, values = self._entries
+        kept = keep[rows]
+        self._entries = Entries((keep.cumsum() - 1)[rows[kept]], columns[kept], values[kept])
         if self._highs:
             self._highs.deleteRows(*_indices(~keep))
 
@@ -101,7 +133,8 @@ class Relaxation:
             return None
         sides = np.where(duals > 0, self.row_low, self.row_high)
         duals = np.where(np.isfinite(sides), duals * self.scale, 0.0)
-        reduced = self.cost - duals @ self.matrix
+        rows, columns, coefficients = self._entries
+        reduced = self.cost - np.bincount(columns, duals[rows] * coefficients, len(self.cost))
         ends = np.where(reduced > 0, self.low, self.high)
         # A column with no bound on its better side is basic: its reduced cost is only rounding.
         ends = np.where(np.isfinite(ends), ends, values)
@@ -118,13 +151,13 @@ class Relaxation:
         return status, np.array(solution.col_value), np.array(solution.row_dual)
 
     def _run_cold(self, budget: Budget) -> tuple[str, np.ndarray, np.ndarray]:
-        equal = self.row_low == self.row_high
+        equal, matrix = self.row_low == self.row_high, self.matrix
         above, below = np.isfinite(self.row_low) & ~equal, np.isfinite(self.row_high) & ~equal
         result = linprog(
             self.cost / self.scale,
-            A_ub=vstack((-self.matrix[above], self.matrix[below])),
+            A_ub=vstack((-matrix[above], matrix[below])),
             b_ub=np.append(-self.row_low[above], self.row_high[below]),
-            A_eq=self.matrix[equal],
+            A_eq=matrix[equal],
             b_eq=self.row_low[equal],
             bounds=np.column_stack((self.low, self.high)),
             method="highs-ds",
@@ -140,8 +173,13 @@ class Relaxation:
         return "kOptimal", result.x, duals
 
 
-def _packed(matrix: Any) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
-    return matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+def _packed(
+    count: int, lines: np.ndarray, places: np.ndarray, values: np.ndarray
+) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
+    """Entries as HiGHS takes them: ``count`` rows or columns, one after another."""
+    order = lines.argsort(kind="stable")
+    starts = np.searchsorted(lines[order], np.arange(count))
+    return len(values), starts.astype(np.int32), places[order].astype(np.int32), values[order]
 
 
 def _indices(which: np.ndarray) -> tuple[int, np.ndarray]:
@@ -165,10 +203,10 @@ def _new_highs() -> Any:
 def _warm_starts_work() -> bool:
     """Whether scipy's private interface answers every call that we make as we expect."""
     try:
-        highs, ones, row = _new_highs(), np.ones(2), csr_matrix(np.ones((2, 2)))
+        highs, ones = _new_highs(), np.ones(2)
         second = _indices(np.array([False, True]))
-        highs.addCols(2, ones, 0 * ones, 2 * ones, *_packed(csr_matrix((0, 2)).tocsc()))
-        highs.addRows(2, ones, 3 * ones, *_packed(row))
+        highs.addCols(2, ones, 0 * ones, 2 * ones, *_packed(2, *Entries.of(np.zeros((2, 2)))))
+        highs.addRows(2, ones, 3 * ones, *_packed(2, *Entries.of(np.ones((2, 2)))))
         highs.changeColsBounds(*second, ones[1:], ones[1:])
         highs.deleteCols(*second)
         highs.deleteRows(*second)

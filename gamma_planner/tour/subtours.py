@@ -8,11 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..compiled import kernel
+from ..compiled import COMPILED, kernel, scalar_kernel
 
 EPSILON = 1e-6
 _VIOLATION = 1e-3  # a weaker cut is not worth a row
-_GROWTH_STEPS = 3 * 10**7  # past this much work, sets are grown from only some of the vertices
+_GROWTH_STEPS = 10**6 if COMPILED else 10**5  # with more, only some of the nodes are seeds
+_TAGS = np.random.RandomState(0).randint(2**48, size=2**14, dtype=np.int64)
+"""A number for each node. A set goes by their sum; a clash can only lose a cut."""
 
 
 class Support:
@@ -42,55 +44,96 @@ class Support:
         """Sets (k, n) whose borders are crossed less than twice."""
         if self.node_count == 1 or not self.fractional.any():
             return self.node == np.arange(self.node_count if self.node_count > 1 else 0)[:, None]
-        borders = self._grown[1]
+        taken_at, borders = self._grown
         sizes = (borders + EPSILON * np.arange(borders.shape[1])).argmin(axis=1)
         seeds = np.flatnonzero(borders[np.arange(len(sizes)), sizes] < 2 - _VIOLATION)
-        return self._distinct(seeds, sizes[seeds])[0][:, self.node]
+        return _smaller_sides(taken_at[seeds], sizes[seeds])[:, self.node]
 
     def tight_sets(self, most: int) -> tuple[np.ndarray, np.ndarray]:
         """Sets (k, ``node_count``) whose slack is under 1/2, least first, and those slacks.
 
         A set's slack is half of what its border's crossings exceed 2 by.
         """
-        slacks = (self._grown[1][:, 1:-1] / 2 - 1).clip(min=0).round(6)
-        seeds, sizes = np.nonzero(slacks < 0.5)
-        order = np.lexsort((np.minimum(sizes, slacks.shape[1] - 1 - sizes), slacks[seeds, sizes]))
-        seeds, sizes = seeds[order], sizes[order]
-        sets, kept = self._distinct(seeds, sizes + 1, most)
-        return sets, slacks[seeds[kept], sizes[kept]]
+        taken_at, borders = self._grown
+        seeds, steps = np.nonzero(borders[:, 1:-1] < 3 - EPSILON)
+        steps += 1
+        slacks = np.maximum(borders[seeds, steps] / 2 - 1, 0).round(6)
+        best = np.lexsort((np.minimum(steps, self.node_count - 2 - steps), slacks))[:most]
+        return _smaller_sides(taken_at[seeds[best]], steps[best]), slacks[best]
 
     @cached_property
     def _grown(self) -> tuple[np.ndarray, np.ndarray]:
-        """By seed: the nodes in the order taken, and the border's crossings after each."""
+        """By seed: the step at which each node is taken, and the border's crossings after each."""
         k = self.node_count
-        a, b = self.node[self.edges]
-        joins = np.bincount(a * k + b, self.values, k * k).reshape(k, k)
-        joins = joins + joins.T
-        np.fill_diagonal(joins, 0)
-        degrees = joins.sum(axis=1)
-        np.fill_diagonal(joins, -np.inf)
-        taken = np.arange(0, k, 1 + k**3 // _GROWTH_STEPS)
-        seeds = np.arange(len(taken))
-        orders, pulls = np.empty((k - 1, len(seeds)), dtype=np.int64), np.empty((k - 1, len(seeds)))
-        pull = np.zeros((len(seeds), k))
-        for step in range(k - 1):
-            orders[step], pulls[step] = taken, pull[seeds, taken]
-            pull += joins[taken]
-            taken = pull.argmax(axis=1)
-        return orders.T, (degrees[orders] - 2 * pulls).cumsum(axis=0).T
+        ends = self.node[self.edges]
+        between = ends[0] != ends[1]
+        ends, values = ends[:, between], self.values[between]
+        order = ends.argsort(axis=None, kind="stable")
+        starts = np.searchsorted(ends.ravel()[order], np.arange(k + 1))
+        links = starts, ends[::-1].ravel()[order], values[order % len(values)]
+        seeds = np.arange(0, k, 1 + k * k // _GROWTH_STEPS)
+        taken_at, borders = np.full((len(seeds), k), k), np.full((len(seeds), k - 1), np.inf)
+        scratch = np.zeros(k), np.empty(k, dtype=np.int64)
+        _grow(*links, np.resize(_TAGS, k), seeds, *scratch, taken_at, borders)
+        return taken_at, borders
 
-    def _distinct(
-        self, seeds: np.ndarray, steps: np.ndarray, most: int | None = None
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The grown sets as their smaller sides, each once, and where in the arguments each was."""
-        orders, k = self._grown[0], self.node_count
-        tags = np.random.default_rng(0).integers(2**48, size=k)
-        sums = tags[orders].cumsum(axis=1)[seeds, steps]
-        kept = np.sort(np.unique(np.minimum(sums, tags.sum() - sums), return_index=True)[1])[:most]
-        taken_at = np.full((len(orders), k), k)
-        taken_at[np.arange(len(orders))[:, None], orders] = np.arange(k - 1)
-        sets = taken_at[seeds[kept]] <= steps[kept, None]
-        return sets ^ (2 * steps[kept, None] + 2 > k), kept
+
+def _smaller_sides(taken_at: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    steps = steps[:, None]
+    return (taken_at <= steps) ^ (2 * steps + 2 > taken_at.shape[1])
+
+
+@scalar_kernel
+def _grow(
+    starts: np.ndarray,
+    others: np.ndarray,
+    values: np.ndarray,
+    tags: np.ndarray,
+    seeds: np.ndarray,
+    pull: np.ndarray,
+    fringe: np.ndarray,
+    taken_at: np.ndarray,
+    borders: np.ndarray,
+) -> None:
+    """Grow each seed until it is a set that an earlier seed became: the rest would be the same.
+
+    A border is written once, for the first set that has it. Node v is joined to the ``others``
+    from ``starts[v]`` on, by those ``values``.
+    """
+    k, whole, seen = len(tags), 0, {0}
+    for node in range(k):
+        whole += tags[node]
+    for row in range(len(seeds)):
+        node, tag, border, count = seeds[row], 0, 0.0, 0
+        for step in range(k - 1):
+            tag += tags[node]
+            if tag in seen:
+                break
+            seen.add(tag)
+            taken_at[row, node], pull[node] = step, 0.0
+            for link in range(starts[node], starts[node + 1]):
+                other = others[link]
+                if taken_at[row, other] < k:
+                    border -= values[link]
+                    continue
+                if pull[other] == 0:
+                    fringe[count], count = other, count + 1
+                pull[other] += values[link]
+                border += values[link]
+            if whole - tag not in seen:
+                borders[row, step] = border
+            if count == 0:
+                break
+            best = 0
+            for place in range(1, count):
+                lead = pull[fringe[place]] - pull[fringe[best]]
+                if lead > EPSILON or (lead > -EPSILON and fringe[place] < fringe[best]):
+                    best = place
+            node, count = fringe[best], count - 1
+            fringe[best] = fringe[count]
+        pull[node] = 0.0
+        for place in range(count):
+            pull[fringe[place]] = 0.0
 
 
 @kernel
