@@ -8,9 +8,10 @@ import numpy as np
 from scipy.sparse import vstack
 
 from ..budget import Budget
+from ..tour.entries import Entries
 from ..tour.problem import VertexSet
 from ..tour.program import Program
-from ..tour.relaxation import Entries, Relaxation
+from ..tour.relaxation import Relaxation
 from .cuts import broken_cuts
 from .layout import Routes
 from .network import Border, Network

@@ -43,7 +43,7 @@ def _narrow(cutting: Cutting) -> LpSolution | None:
             np.where(solution.reduced > room, lp.low, lp.high),
         )
         stalled = support.fractional.any() and solution.bound - last < _PROGRESS * room
-        if stalled or not cutting.cut(support, solution.values):
+        if stalled or not cutting.cut(support, solution):
             return solution
         last = solution.bound
 

@@ -6,6 +6,7 @@ would take a tour past that length is gone for good, and each solution in turn g
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,27 +20,34 @@ from .search import EFFORT, Pacer, Search
 from .shrink import useful_edges
 from .subtours import EPSILON, Support
 
-_FIRST_NEIGHBOURS = 5
+_FIRST_NEIGHBOURS = 7
 _MOST_EDGES = 60_000  # with more left after pricing, the search needs to find a better tour first
-_PATIENCE = 6  # rounds of cuts within which the gap must shrink...
+_SECONDS_AN_EDGE = 4e-6  # for adding them to the program, which cannot be interrupted
+_PATIENCE = 10  # rounds of cuts within which the gap must shrink...
 _PROGRESS = 0.1  # ...by this share
 _LONGEST_ROUND = 0.3  # seconds
 _GUIDE_EVERY = 4 if COMPILED else 12  # rounds
-_GUIDED_KICKS = 0.04 * EFFORT  # a vertex and round so far: a stubborn gap may be the tour's fault
+_FIRST_SCALE = 50_000  # n³ over this many kicks are a small share of a proof's time
+_GUIDED_KICKS = 0.02 * EFFORT  # a vertex and round so far: a stubborn gap may be the tour's fault
+_CHEAP = 0.1  # of the mean edge: the reduced cost at which an edge is half as easy to change
 
 
 class Cutting:
-    """``bound`` holds for the tours that keep the ``spans``, and is the best length once proven."""
+    """``bound`` holds for the tours that keep the ``spans``, and is the best length once proven.
+
+    ``plain_bound`` holds for all tours.
+    """
 
     def __init__(self, search: Search, spans: Sequence[Span], pacer: Pacer, seed: int) -> None:
         self.search, self.pacer, self._spans = search, pacer, spans
-        self.bound = 0
+        self.bound = self.plain_bound = 0
+        self._clustered = False
         self._solved_at = time.monotonic()
         self._random = np.random.default_rng(seed)
         tour, near = search.tour, search.near[:, :_FIRST_NEIGHBOURS]
         nearby = np.repeat(np.arange(len(tour)), near.shape[1]), near.ravel()
         edges = np.hstack(((tour, np.roll(tour, 1)), nearby))
-        self.program = EdgeProgram(search.cycle, spans, edges)
+        self.program = EdgeProgram(search.cycle, edges)
 
     @property
     def complete(self) -> bool:
@@ -52,6 +60,8 @@ class Cutting:
         self.bound = max(
             self.bound, length if bound > length else self.search.cycle.round_up(bound)
         )
+        if not self._clustered:
+            self.plain_bound = self.bound
 
     def room(self, bound: float) -> float:
         """The most by which a tour can exceed ``bound`` and still be better than the best."""
@@ -83,30 +93,27 @@ class Cutting:
             self.program.add_subtours(sets)
         return len(sets) > 0
 
-    def cut(self, support: Support, values: np.ndarray) -> bool:
+    def cut(self, support: Support, solution: LpSolution) -> bool:
         """Add the cuts of both kinds that a solution breaks, if any are found."""
-        found = self.cut_subtours(support)
+        found, program = self.cut_subtours(support), self.program
         if support.fractional.any():
-            rows, limits = parity_cuts(support, self.program.edges, values, self._random)
+            cheap = _CHEAP * max(1, self.search.length) / len(self.search.cycle)
+            ease = (program.lp.low < program.lp.high) / (1 + abs(solution.reduced) / cheap)
+            rows, limits = parity_cuts(support, program.edges, solution.values, ease, self._random)
             if len(rows):
-                self.program.add_cuts(rows, limits)
+                program.add_cuts(rows, limits)
                 return True
         return found
 
     def price(self) -> None:
-        """Solve with subtour cuts over all edges, and keep those a better tour could use."""
+        """Solve without the clusters, then with them, and keep the edges that could still pay."""
         program, n = self.program, len(self.search.cycle)
-        while True:
-            solution, support = self.solve()
-            if self.cut_subtours(support):
-                continue
-            edges, reduced = program.priced(solution, 0.0)
-            wanted = np.flatnonzero(reduced < -EPSILON * program.lp.scale)
-            if not len(wanted):
-                break
-            program.add_edges(edges[:, wanted[np.argsort(reduced[wanted], kind="stable")[:n]]])
-        bound, kicks = solution.bound + reduced.sum(), 0
-        self.raise_bound(bound)
+        solution, bound = self._solve_over_all_edges(cut=True)
+        if self._spans and not self.complete:
+            self._clustered = True
+            program.require(self._spans)
+            solution, bound = self._solve_over_all_edges(cut=False)
+        kicks = int(EFFORT * (n / 2 + n**3 / _FIRST_SCALE))
         while not self.complete:
             if self.pacer.budget.spent:
                 raise OutOfTimeError
@@ -133,14 +140,31 @@ class Cutting:
                 len(bounds) > _PATIENCE and bounds[-1] - bounds[-_PATIENCE] <= _PROGRESS * room
             )
             self.program.drop_idle_cuts(solution)
-            values = self._reduce(solution, room, least=0.0 if stalled else 0.1)
+            solution = self._reduce(solution, room, least=0.0 if stalled else 0.1)
             if stalled:
                 return
-            self.cut(support, values)
+            self.cut(support, solution)
+
+    def _solve_over_all_edges(self, cut: bool) -> tuple[LpSolution, float]:
+        """Take in edges, and if asked subtour cuts, until none is wanted. Returns a bound too."""
+        program, n = self.program, len(self.search.cycle)
+        while True:
+            solution, support = self.solve()
+            if cut and self.cut_subtours(support):
+                continue
+            edges, reduced = program.priced(solution, 0.0)
+            bound = solution.bound + reduced.sum()
+            self.raise_bound(bound)
+            wanted = np.flatnonzero(reduced < -EPSILON * program.lp.scale)
+            if self.complete or not len(wanted):
+                return solution, bound
+            program.add_edges(edges[:, wanted[np.argsort(reduced[wanted], kind="stable")[:n]]])
 
     def _settle_edges(self, absent: np.ndarray) -> None:
         """Add the ``absent`` edges for good, except those that the clusters rule out."""
         program = self.program
+        if self.pacer.budget.remaining < _SECONDS_AN_EDGE * absent.shape[1]:
+            raise OutOfTimeError
         if self._spans:
             count = program.edges.shape[1]
             useful = useful_edges(
@@ -150,17 +174,17 @@ class Cutting:
             absent = absent[:, useful[count:]]
         program.add_edges(absent)
 
-    def _reduce(self, solution: LpSolution, room: float, least: float) -> np.ndarray:
+    def _reduce(self, solution: LpSolution, room: float, least: float) -> LpSolution:
         """Fix the edges that a better tour must have, and take out those that it cannot if they
-        are more than the ``least`` share. Returns the values of the edges that are left.
+        are more than the ``least`` share. Returns the solution on the edges that are left.
         """
         lp = self.program.lp
         lp.set_bounds(np.where(solution.reduced < -room, lp.high, lp.low), lp.high)
         keep = (solution.reduced <= room) | (lp.low == 1)
         if 1 - keep.mean() <= least:
-            return solution.values
+            return solution
         self.program.keep_edges(keep)
-        return solution.values[keep]
+        return replace(solution, values=solution.values[keep], reduced=solution.reduced[keep])
 
     def _guide(self, solution: LpSolution, kicks: int) -> None:
         edges, values = self.program.edges, solution.values

@@ -1,7 +1,7 @@
 """The tour as a linear program with a variable for each edge that is still worth having.
 
-The first rows are the degree equations, then one for each cluster, then the cuts. A cluster of two
-is a fixed edge and needs no row.
+The first rows are the degree equations. The cuts follow, and among them an equation for each
+cluster once that is required. A cluster of two is a fixed edge and needs no row.
 """
 
 from collections.abc import Sequence
@@ -10,8 +10,9 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from .cycle import BLOCK_ENTRIES, Cycle, Span
+from .entries import Entries
 from .program import Program
-from .relaxation import Entries, LpSolution, Relaxation
+from .relaxation import LpSolution, Relaxation
 
 _IDLE_ROUNDS = 3  # a cut that has had no dual price for this long is dropped
 
@@ -19,28 +20,33 @@ _IDLE_ROUNDS = 3  # a cut that has had no dual price for this long is dropped
 class EdgeProgram:
     """``edges`` is (2, m), the lower vertex first. It must start with the edges of a tour."""
 
-    def __init__(self, cycle: Cycle, spans: Sequence[Span], edges: np.ndarray) -> None:
+    def __init__(self, cycle: Cycle, edges: np.ndarray) -> None:
         n = len(cycle)
         self.cycle = cycle
-        self._fixed = cycle.tied.copy()
-        self._fixed[[begin for begin, end in spans if end - begin == 2]] = True
-        begins, ends = np.array([s for s in spans if s[1] - s[0] > 2], dtype=int).reshape(-1, 2).T
-        self._sets = (begins[:, None] <= np.arange(n)) & (np.arange(n) < ends[:, None])
-        self._equations = n + len(self._sets)
-        self._idle = np.zeros(self._equations, dtype=int)
+        self._sets = np.empty((0, n), dtype=bool)
+        self._idle = np.zeros(n, dtype=int)
         self.edges = self._distinct(edges)
         self.lp = Relaxation(*self._columns(self.edges))
-        twos = np.full(self._equations, 2.0)
-        self.lp.add_rows(self._coefficients(self.edges), twos, twos)
+        self.lp.add_rows(self._coefficients(self.edges), np.full(n, 2.0), np.full(n, 2.0))
 
-    def add_subtours(self, sets: np.ndarray) -> None:
-        """Require two crossings of the border of each of the ``sets`` (k, n)."""
+    def require(self, spans: Sequence[Span]) -> None:
+        """Keep these clusters from now on. The edges must hold a tour that does."""
+        n, lp = len(self.cycle), self.lp
+        begins, ends = np.array(spans).T
+        pairs = np.zeros(n, dtype=bool)
+        pairs[begins[ends - begins == 2]] = True
+        lp.set_bounds(np.maximum(lp.low, self._onward(pairs, self.edges)), lp.high)
+        sets = (begins[:, None] <= np.arange(n)) & (np.arange(n) < ends[:, None])
+        self.add_subtours(sets[ends - begins > 2], most=2)
+
+    def add_subtours(self, sets: np.ndarray, most: float = np.inf) -> None:
+        """Require two crossings or more, up to ``most``, of the border of each of the ``sets``."""
         self._sets = np.vstack((self._sets, sets))
-        self.add_cuts(_borders(sets, self.edges), np.full(len(sets), 2))
+        self.add_cuts(_borders(sets, self.edges), np.full(len(sets), 2), most)
 
-    def add_cuts(self, rows: np.ndarray, limits: np.ndarray) -> None:
+    def add_cuts(self, rows: np.ndarray, limits: np.ndarray, most: float = np.inf) -> None:
         """Require ``rows @ x >= limits``. After such a cut, no edge can be priced or added."""
-        self.lp.add_rows(Entries.of(rows), limits.astype(float), np.full(len(limits), np.inf))
+        self.lp.add_rows(Entries.of(rows), limits.astype(float), np.full(len(limits), float(most)))
         self._idle = np.append(self._idle, np.zeros(len(limits), dtype=int))
 
     def priced(
@@ -81,8 +87,7 @@ class EdgeProgram:
 
     def drop_idle_cuts(self, solution: LpSolution) -> None:
         """Count another round, and remove the cuts that have long been of no use."""
-        self._idle = (self._idle + 1) * (solution.duals == 0)
-        self._idle[: self._equations] = 0
+        self._idle = (self._idle + 1) * ((solution.duals == 0) & (self.lp.row_high == np.inf))
         keep = self._idle < _IDLE_ROUNDS
         if (~keep).sum() > 10:
             self._idle = self._idle[keep]
@@ -100,9 +105,13 @@ class EdgeProgram:
         return np.array(np.divmod(np.unique(low * n + high), n))
 
     def _columns(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        costs, fixed = self.cycle.weights[edges[0], edges[1]], self._onward(self.cycle.tied, edges)
+        return costs.astype(float), fixed.astype(float), np.ones(len(costs))
+
+    def _onward(self, marked: np.ndarray, edges: np.ndarray) -> np.ndarray:
+        """Which edges lead from a ``marked`` vertex to the next, round the cycle."""
         u, v = edges
-        fixed = (self._fixed[u] & (v == u + 1)) | (self._fixed[v] & (v - u == len(self.cycle) - 1))
-        return self.cycle.weights[u, v].astype(float), fixed.astype(float), np.ones(len(u))
+        return (marked[u] & (v == u + 1)) | (marked[v] & (v - u == len(self.cycle) - 1))
 
     def _coefficients(self, edges: np.ndarray) -> Entries:
         """The degree rows and the sets' rows, for these edges."""

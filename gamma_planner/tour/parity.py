@@ -11,20 +11,27 @@ from scipy.sparse import csr_matrix
 
 from ..compiled import scalar_kernel
 from .subtours import Support
+from .teeth import slide_teeth
 
 _VIOLATION = 0.02
-_SETS_PER_NODE = 8
-_CANDIDATES = 100  # choices that are written out as rows, of which the deepest...
-_MOST_CUTS = 40  # ...this many are kept
+_SETS_PER_NODE = 4
+_MOST_CUTS = 30
 _FEW = 20  # with fewer single choices than this, pairs of them are tried too
 _PAIRED = 400
 _NOISE = 0.05  # shuffles slacks that are nearly equal, so that each call finds other cuts
 
 
 def parity_cuts(
-    support: Support, edges: np.ndarray, values: np.ndarray, random: np.random.Generator
+    support: Support,
+    edges: np.ndarray,
+    values: np.ndarray,
+    ease: np.ndarray,
+    random: np.random.Generator,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Rows (k, m) over ``edges``, and lower limits that every tour meets but ``values`` do not."""
+    """Rows (k, m) over ``edges``, and lower limits that every tour meets but ``values`` do not.
+
+    ``ease`` is how readily each edge's value could change, from 0 to 1.
+    """
     k = support.node_count
     a, b = support.node[support.edges[:, support.fractional]]
     x = support.values[support.fractional]
@@ -41,8 +48,10 @@ def parity_cuts(
     noise = _NOISE * random.random(len(slacks)) * (slacks > 0)
     order = np.argsort(slacks + noise, kind="stable")
     choices = _odd_choices(counted[order], slacks[order], odd[order])
-    chosen = choices[:, np.argsort(order)]
-    return _rows(chosen[:, :k], chosen[:, k : k + len(sets)], sets, support.node, edges, values)
+    chosen = choices[:, np.argsort(order)[: k + len(sets)]]
+    rows, bounded, sides = _add_up(chosen[:, :k], chosen[:, k:], sets, support.node, edges)
+    slide_teeth(bounded, len(support.node), edges, values, ease)
+    return _with_bounds(rows, 2 * chosen[:, k + 1 :].sum(axis=1), bounded, sides, values)
 
 
 def _odd_choices(counted: np.ndarray, slacks: np.ndarray, odd: np.ndarray) -> np.ndarray:
@@ -56,7 +65,7 @@ def _odd_choices(counted: np.ndarray, slacks: np.ndarray, odd: np.ndarray) -> np
     free = np.ones(len(slacks), dtype=bool)
     free[basis] = False
     first = np.flatnonzero(free & is_odd & (totals < 1 - _VIOLATION))
-    first = first[np.lexsort((sums[:, first].sum(axis=0), totals[first].round(1)))][:_CANDIDATES]
+    first = first[np.lexsort((sums[:, first].sum(axis=0), totals[first].round(1)))][:_MOST_CUTS]
     second = np.empty(0, dtype=int)
     if len(first) < _FEW:
         loose = slacks[basis] > 0
@@ -81,7 +90,7 @@ def _pairs(sums: np.ndarray, slacks: np.ndarray, totals: np.ndarray, odd: np.nda
     shared = np.einsum("ij,ik->jk", sums[:, left] * slacks[:, None], sums[:, right].astype(float))
     joint = totals[left, None] + totals[right] - 2 * shared
     i, j = np.nonzero(joint < 1 - _VIOLATION)
-    best = np.argsort(joint[i, j], kind="stable")[:_CANDIDATES]
+    best = np.argsort(joint[i, j], kind="stable")[:_MOST_CUTS]
     return np.array((left[i[best]], right[j[best]]))
 
 
@@ -114,41 +123,41 @@ def _reduce(words: np.ndarray, height: int, width: int, leads: np.ndarray) -> No
                     words[other, word] ^= words[row, word]
 
 
-def _rows(
-    handles: np.ndarray,
-    picks: np.ndarray,
-    sets: np.ndarray,
-    node: np.ndarray,
-    edges: np.ndarray,
-    values: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Twice the sum of the slacks, at least 2, for each choice of degree equations and ``sets``.
-
-    Only whole numbers decide a row, so it is valid whatever the rounding errors that chose it.
+def _add_up(
+    handles: np.ndarray, picks: np.ndarray, sets: np.ndarray, node: np.ndarray, edges: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each choice of degree equations and ``sets``, of which the first holds every node: how
+    many borders each edge crosses, the edges counted oddly, and the sum of the right-hand sides.
     """
     used = np.flatnonzero(picks.any(axis=0))
     picks, sets, (a, b) = picks[:, used], sets[used], node[edges]
-    sizes, proper = (sets * np.bincount(node)).sum(axis=1), ~sets.all(axis=1)
     first, second = _columns(sets, a), _columns(sets, b)
     cuts, members = np.nonzero(picks)
     starts = np.searchsorted(cuts, np.arange(len(picks) + 1))
     adder = csr_matrix((np.ones(len(cuts), dtype=np.int16), members, starts), picks.shape)
     rows, inside = adder @ (first ^ second).view(np.int8), adder @ (first & second).view(np.int8)
     odd = _columns(handles, a) ^ _columns(handles, b) ^ (inside & 1 == 1)
+    return rows, odd, picks @ (sets @ np.bincount(node) - (used > 0))
+
+
+def _with_bounds(
+    rows: np.ndarray, limits: np.ndarray, odd: np.ndarray, sides: np.ndarray, values: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Add a bound on each ``odd`` edge, so that each row is twice a sum of slacks: at least 2.
+
+    Only whole numbers decide a row, so it is valid whatever the rounding errors that chose it.
+    """
     positive = np.flatnonzero(values > 0)
     x, bounded = values[positive], odd[:, positive]
     upper = bounded & (x > 0.5)
-    even = np.flatnonzero(((picks * (sizes - proper)).sum(axis=1) + upper.sum(axis=1)) % 2 == 0)
+    even = np.flatnonzero((sides + upper.sum(axis=1)) % 2 == 0)
     upper[even, np.where(bounded[even], abs(x - 0.5), 1).argmin(axis=1)] ^= True
     valid = ~(upper & ~bounded).any(axis=1)
     rows += 2 * odd.view(np.int8)
     rows[:, positive] -= 4 * upper.view(np.int8)
-    limits = 2 + 2 * (picks & proper).sum(axis=1) - 2 * upper.sum(axis=1)
-    violations = valid * (limits - np.einsum("ij,j->i", rows[:, positive], x)) / 2
-    depths = violations / np.sqrt(1 + np.count_nonzero(rows, axis=1))
-    best = np.argsort(-depths, kind="stable")
-    best = best[violations[best] > _VIOLATION][:_MOST_CUTS]
-    return rows[best], limits[best]
+    limits = limits + 2 - 2 * upper.sum(axis=1)
+    kept = valid & (limits - np.einsum("ij,j->i", rows[:, positive], x) > 2 * _VIOLATION)
+    return rows[kept], limits[kept]
 
 
 def _columns(table: np.ndarray, which: np.ndarray) -> np.ndarray:

@@ -7,13 +7,14 @@ The bound is recomputed from the duals, so it is true whatever tolerances the so
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import csr_matrix, vstack
 
 from ..budget import Budget
+from .entries import NO_ENTRIES, Entries
 
 _SLICE_SECONDS = 0.1  # a warm solve looks at the budget this often
 _LARGEST_COST = 1e5  # HiGHS's tolerances are absolute, so larger costs are scaled down
@@ -33,40 +34,15 @@ class LpSolution:
     duals: np.ndarray
 
 
-class Entries(NamedTuple):
-    """The nonzero coefficients of a matrix, in any order."""
-
-    rows: np.ndarray
-    columns: np.ndarray
-    values: np.ndarray
-
-    @classmethod
-    def of(cls, matrix: np.ndarray | csr_matrix) -> "Entries":
-        """Those of a dense or sparse matrix."""
-        if isinstance(matrix, np.ndarray):
-            places = np.flatnonzero(matrix != 0)
-            return cls(*np.divmod(places, matrix.shape[1]), matrix.ravel()[places].astype(float))
-        listed = matrix.tocoo()
-        return cls(listed.row, listed.col, listed.data.astype(float))
-
-    def joined(self, other: "Entries", row: int = 0, column: int = 0) -> "Entries":
-        """These, and the ``other`` ones with their corner at ``row`` and ``column``."""
-        moved = other.rows + row, other.columns + column, other.values
-        return Entries(*(np.concatenate(pair) for pair in zip(self, moved, strict=True)))
-
-
 class Relaxation:
-    """Minimise ``cost @ x`` with ``low <= x <= high`` and ``row_low <= matrix @ x <= row_high``.
-
-    It keeps plain ``Entries``, as making a scipy matrix can take as long as a small solve.
-    """
+    """Minimise ``cost @ x`` with ``low <= x <= high`` and ``row_low <= matrix @ x <= row_high``."""
 
     def __init__(self, cost: np.ndarray, low: np.ndarray, high: np.ndarray) -> None:
         self.cost = self.low = self.high = self.row_low = self.row_high = np.empty(0)
-        self._entries = Entries(np.empty(0, dtype=int), np.empty(0, dtype=int), np.empty(0))
+        self._entries = NO_ENTRIES
         self.scale = max(1.0, float(np.abs(cost).mean()) / _LARGEST_COST)
         self._highs: Any = _new_highs() if _warm_starts_work() else None
-        self.add_columns(cost, low, high, self._entries)
+        self.add_columns(cost, low, high, NO_ENTRIES)
 
     @property
     def warm(self) -> bool:
@@ -87,7 +63,7 @@ class Relaxation:
         self.cost = np.append(self.cost, cost)
         self.low, self.high = np.append(self.low, low), np.append(self.high, high)
         if self._highs:
-            packed = _packed(len(cost), entries.columns, entries.rows, entries.values)
+            packed = _packed(len(cost), entries.transposed)
             self._highs.addCols(len(cost), cost / self.scale, low, high, *packed)
 
     def add_rows(self, entries: Entries, low: np.ndarray, high: np.ndarray) -> None:
@@ -95,23 +71,19 @@ class Relaxation:
         self._entries = self._entries.joined(entries, row=len(self.row_low))
         self.row_low, self.row_high = np.append(self.row_low, low), np.append(self.row_high, high)
         if self._highs:
-            self._highs.addRows(len(low), low, high, *_packed(len(low), *entries))
+            self._highs.addRows(len(low), low, high, *_packed(len(low), entries))
 
     def keep_columns(self, keep: np.ndarray) -> None:
         """Remove the columns where ``keep`` is false."""
         self.cost, self.low, self.high = self.cost[keep], self.low[keep], self.high[keep]
-        rows, columns, values = self._entries
-        kept = keep[columns]
-        self._entries = Entries(rows[kept], (keep.cumsum() - 1)[columns[kept]], values[kept])
+        self._entries = self._entries.with_columns(keep)
         if self._highs:
             self._highs.deleteCols(*_indices(~keep))
 
     def keep_rows(self, keep: np.ndarray) -> None:
         """Remove the rows where ``keep`` is false."""
         self.row_low, self.row_high = self.row_low[keep], self.row_high[keep]
-        rows, columns, values = self._entries
-        kept = keep[rows]
-        self._entries = Entries((keep.cumsum() - 1)[rows[kept]], columns[kept], values[kept])
+        self._entries = self._entries.with_rows(keep)
         if self._highs:
             self._highs.deleteRows(*_indices(~keep))
 
@@ -133,8 +105,7 @@ class Relaxation:
             return None
         sides = np.where(duals > 0, self.row_low, self.row_high)
         duals = np.where(np.isfinite(sides), duals * self.scale, 0.0)
-        rows, columns, coefficients = self._entries
-        reduced = self.cost - np.bincount(columns, duals[rows] * coefficients, len(self.cost))
+        reduced = self.cost - self._entries.transposed.times(duals, len(self.cost))
         ends = np.where(reduced > 0, self.low, self.high)
         # A column with no bound on its better side is basic: its reduced cost is only rounding.
         ends = np.where(np.isfinite(ends), ends, values)
@@ -173,13 +144,12 @@ class Relaxation:
         return "kOptimal", result.x, duals
 
 
-def _packed(
-    count: int, lines: np.ndarray, places: np.ndarray, values: np.ndarray
-) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
-    """Entries as HiGHS takes them: ``count`` rows or columns, one after another."""
-    order = lines.argsort(kind="stable")
-    starts = np.searchsorted(lines[order], np.arange(count))
-    return len(values), starts.astype(np.int32), places[order].astype(np.int32), values[order]
+def _packed(count: int, entries: Entries) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
+    """So many rows as HiGHS takes them, one after another."""
+    rows, columns, values = entries
+    order = rows.argsort(kind="stable")
+    starts = np.searchsorted(rows[order], np.arange(count))
+    return len(values), starts.astype(np.int32), columns[order].astype(np.int32), values[order]
 
 
 def _indices(which: np.ndarray) -> tuple[int, np.ndarray]:
@@ -205,8 +175,8 @@ def _warm_starts_work() -> bool:
     try:
         highs, ones = _new_highs(), np.ones(2)
         second = _indices(np.array([False, True]))
-        highs.addCols(2, ones, 0 * ones, 2 * ones, *_packed(2, *Entries.of(np.zeros((2, 2)))))
-        highs.addRows(2, ones, 3 * ones, *_packed(2, *Entries.of(np.ones((2, 2)))))
+        highs.addCols(2, ones, 0 * ones, 2 * ones, *_packed(2, NO_ENTRIES))
+        highs.addRows(2, ones, 3 * ones, *_packed(2, Entries.of(np.ones((2, 2)))))
         highs.changeColsBounds(*second, ones[1:], ones[1:])
         highs.deleteCols(*second)
         highs.deleteRows(*second)

@@ -96,8 +96,9 @@ class Search:
         self.near = np.where(slots < counts, others[order[chosen]], self.near)
 
     def offer(self, tour: np.ndarray) -> None:
-        """Go on from a valid ``tour`` if it is shorter than the best."""
-        if (length := self.cycle.length(tour)) < self.length:
+        """Go on from ``tour`` if it is shorter than the best, and keeps every cluster."""
+        length = self.cycle.length(tour)
+        if length < self.length and self._bonuses(tour) == self._bonuses(self.tour):
             self._tours[:], self._lengths[:] = (tour, np.argsort(tour)), length
 
     def descend(self, pacer: Pacer) -> None:
@@ -124,6 +125,10 @@ class Search:
             self._tours[ACCEPTED], self._lengths[ACCEPTED] = self._tours[CURRENT], length
             self.offer(tour)
         self.kick(kicks, pacer)
+
+    def _bonuses(self, tour: np.ndarray) -> int:
+        legs = tour, np.roll(tour, 1)
+        return int(((self.cycle.weights[legs] - self.costs[legs]) // self._bonus).sum())
 
     def _descend(self, costs: np.ndarray, pacer: Pacer) -> None:
         done = 0

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..compiled import bare
 from .cycle import Span
+from .links import Links
 
 _LARGEST = 6  # vertices of a cluster whose orders are all tried
 
@@ -20,10 +21,8 @@ _LARGEST = 6  # vertices of a cluster whose orders are all tried
 def useful_edges(costs: np.ndarray, spans: Sequence[Span], edges: np.ndarray) -> np.ndarray:
     """Which of the (2, m) ``edges`` a best tour on them can use. ``costs`` are the search's."""
     useful = np.ones(edges.shape[1], dtype=bool)
-    ends = edges.ravel()
-    order = ends.argsort(kind="stable")
-    starts = np.searchsorted(ends[order], np.arange(len(costs) + 1))
-    links = np.array((ends[order], edges[::-1].ravel()[order], order % len(useful)))
+    starts, others, indices = Links.of(len(costs), edges)
+    links = np.array((np.repeat(np.arange(len(costs)), np.diff(starts)), others, indices))
     for size in range(2, _LARGEST + 1):
         begins = np.array([begin for begin, end in spans if end - begin == size], dtype=np.int64)
         if len(begins):

@@ -17,8 +17,8 @@ from .search import EFFORT, Pacer, Search
 
 _GRACE_SECONDS = 0.05  # for the first descent, however little time is left
 _AIMING_STEPS = 100  # of the ascent, after which its prices choose good neighbours
-_BOUNDING_STEPS = 200  # more, where it gives the only bound for long or for good
-_LARGE = 400  # vertices, from which the search runs for a while before each step of the bound
+_BOUNDING_STEPS = 200  # more, as it gives the only bound for long or for good
+_LARGE = 1_500  # vertices, below which the linear program is the quickest way to a good tour too
 _PROOF_SCALE = 20_000  # n³ over this many kicks take about as long as the linear program
 
 
@@ -46,8 +46,9 @@ class Stages:
         self._first_tour()
         warnings = self._prove()
         search, proof = self._search, self._proof
-        optimal = self._bound() >= search.length or (proof is not None and proof.complete)
-        if not optimal:
+        if len(self._cycle) < _LARGE and not (proof and proof.plain_bound) and not self._proven():
+            self._improve()
+        if not (optimal := self._proven()):
             if proof and proof.spare:
                 search.offer(proof.spare.tour)
             search.kick(sys.maxsize, self._pacer)
@@ -62,19 +63,23 @@ class Stages:
         self._tick()
 
     def _improve(self) -> None:
-        n, pacer, budget = len(self._cycle), self._pacer, self._pacer.budget
-        if n >= _LARGE:
-            self._search.kick(int(EFFORT * n / 2), pacer)
+        """Search and bound in turn, without the linear program."""
+        n, pacer = len(self._cycle), self._pacer
+        self._search.kick(int(EFFORT * n / 2), pacer)
         self._climb(_AIMING_STEPS)
         self._search.kick(int(EFFORT * n), pacer)
-        if self._kept != self._first and not budget.spent:
+        self._refine()
+        self._climb(_BOUNDING_STEPS)
+        if not self._proven():
+            self._search.kick(int(EFFORT**2 * n**3 / _PROOF_SCALE), pacer)
+
+    def _refine(self) -> None:
+        """Let go of the clusters that are not to be kept."""
+        if self._kept != self._first and not self._pacer.budget.spent:
+            self._first = self._kept
             self._search = Search(self._cycle, self._kept, self._search.tour, self._settings.seed)
             self._search.aim(self._ascent.prices)
-            self._search.descend(pacer)
-        if self._kept or n >= _LARGE:
-            self._climb(_BOUNDING_STEPS)
-        if self._bound() < self._search.length:
-            self._search.kick(int(EFFORT**2 * n**3 / _PROOF_SCALE), pacer)
+            self._search.descend(self._pacer)
 
     def _climb(self, steps: int) -> None:
         self._pacer.run(lambda count: self._ascent.climb(count, self._search.length), steps)
@@ -88,8 +93,10 @@ class Stages:
             try:
                 solver.try_chosen_program(budget)
             finally:
-                self._improve()
-            if self._bound() < self._search.length and not budget.spent:
+                if len(self._cycle) >= _LARGE:
+                    self._improve()
+                self._refine()
+            if not self._proven() and not budget.spent:
                 self._proof = Proof(self._search, self._kept, self._pacer, self._settings.seed)
                 self._proof.run(solver)
             solver.describe()
@@ -97,9 +104,12 @@ class Stages:
             return (str(error),)
         return ()
 
+    def _proven(self) -> bool:
+        return self._bound() >= self._search.length or bool(self._proof and self._proof.complete)
+
     def _bound(self) -> int:
         """On the tours without clusters."""
-        proven = self._proof.bound if self._proof and not self._kept else 0
+        proven = self._proof.plain_bound if self._proof else 0
         return min(self._search.length, max(proven, self._cycle.round_up(self._ascent.bound)))
 
     def _tick(self) -> None:

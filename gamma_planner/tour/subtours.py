@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ..compiled import COMPILED, kernel, scalar_kernel
+from .links import Links
 
 EPSILON = 1e-6
 _VIOLATION = 1e-3  # a weaker cut is not worth a row
@@ -45,9 +46,12 @@ class Support:
         if self.node_count == 1 or not self.fractional.any():
             return self.node == np.arange(self.node_count if self.node_count > 1 else 0)[:, None]
         taken_at, borders = self._grown
-        sizes = (borders + EPSILON * np.arange(borders.shape[1])).argmin(axis=1)
-        seeds = np.flatnonzero(borders[np.arange(len(sizes)), sizes] < 2 - _VIOLATION)
-        return _smaller_sides(taken_at[seeds], sizes[seeds])[:, self.node]
+        dips = borders < 2 - _VIOLATION
+        dips[:, 1:] &= borders[:, 1:] < borders[:, :-1] - EPSILON
+        dips[:, :-1] &= borders[:, :-1] < borders[:, 1:] + EPSILON
+        seeds, steps = np.nonzero(dips)
+        best = np.argsort(borders[seeds, steps], kind="stable")[: self.node_count]
+        return _smaller_sides(taken_at[seeds[best]], steps[best])[:, self.node]
 
     def tight_sets(self, most: int) -> tuple[np.ndarray, np.ndarray]:
         """Sets (k, ``node_count``) whose slack is under 1/2, least first, and those slacks.
@@ -67,10 +71,8 @@ class Support:
         k = self.node_count
         ends = self.node[self.edges]
         between = ends[0] != ends[1]
-        ends, values = ends[:, between], self.values[between]
-        order = ends.argsort(axis=None, kind="stable")
-        starts = np.searchsorted(ends.ravel()[order], np.arange(k + 1))
-        links = starts, ends[::-1].ravel()[order], values[order % len(values)]
+        starts, others, indices = Links.of(k, ends[:, between])
+        links = starts, others, self.values[between][indices]
         seeds = np.arange(0, k, 1 + k * k // _GROWTH_STEPS)
         taken_at, borders = np.full((len(seeds), k), k), np.full((len(seeds), k - 1), np.inf)
         scratch = np.zeros(k), np.empty(k, dtype=np.int64)

@@ -60,7 +60,7 @@ def test_parity_cuts_find_the_blossom_and_keep_every_tour():
     values = x[edges[0], edges[1]]
     support = Support(8, edges, values)
     assert len(support.subtours()) == 0
-    rows, limits = parity_cuts(support, edges, values, np.random.default_rng(0))
+    rows, limits = parity_cuts(support, edges, values, 1 + 0 * values, np.random.default_rng(0))
     assert len(rows) and (rows @ values < limits).all()
     places = np.argsort([(0, *order) for order in permutations(range(1, 8))], axis=1)
     tours = np.isin(abs(places[:, edges[0]] - places[:, edges[1]]), (1, 7))
