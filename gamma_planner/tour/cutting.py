@@ -163,15 +163,15 @@ class Cutting:
     def _settle_edges(self, absent: np.ndarray) -> None:
         """Add the ``absent`` edges for good, except those that the clusters rule out."""
         program = self.program
-        if self.pacer.budget.remaining < _SECONDS_AN_EDGE * absent.shape[1]:
-            raise OutOfTimeError
+        budget = self.pacer.budget.keeping(_SECONDS_AN_EDGE * absent.shape[1])
         if self._spans:
             count = program.edges.shape[1]
-            useful = useful_edges(
-                self.search.costs, self._spans, np.hstack((program.edges, absent))
-            )
+            edges = np.hstack((program.edges, absent))
+            useful = useful_edges(self.search.costs, self._spans, edges, budget)
             program.keep_edges(useful[:count] | (program.lp.low == 1))
             absent = absent[:, useful[count:]]
+        if budget.spent:
+            raise OutOfTimeError
         program.add_edges(absent)
 
     def _reduce(self, solution: LpSolution, room: float, least: float) -> LpSolution:

@@ -5,31 +5,59 @@ out beforehand for each entry and exit. An edge inside it that lies on none of t
 does an edge into it if, wherever the tour goes next, another entry or exit would be shorter.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import permutations
 
 import numpy as np
 
-from ..compiled import bare
+from ..budget import Budget
 from .cycle import Span
 from .links import Links
 
 _LARGEST = 6  # vertices of a cluster whose orders are all tried
+_NO_WAY = 2**62  # from an entry to itself
+_MOST_LINKS = 400  # edges at one cluster, past which comparing them in pairs is not worth it
+_BATCH_PAIRS = 2**15
 
 
-def useful_edges(costs: np.ndarray, spans: Sequence[Span], edges: np.ndarray) -> np.ndarray:
-    """Which of the (2, m) ``edges`` a best tour on them can use. ``costs`` are the search's."""
+def useful_edges(
+    costs: np.ndarray, spans: Sequence[Span], edges: np.ndarray, budget: Budget
+) -> np.ndarray:
+    """Which of the (2, m) ``edges`` a best tour on them can use. ``costs`` are the search's.
+
+    Once the budget is spent, the other clusters keep their edges.
+    """
     useful = np.ones(edges.shape[1], dtype=bool)
     starts, others, indices = Links.of(len(costs), edges)
-    links = np.array((np.repeat(np.arange(len(costs)), np.diff(starts)), others, indices))
+    ends = np.repeat(np.arange(len(costs)), np.diff(starts))
     for size in range(2, _LARGEST + 1):
         begins = np.array([begin for begin, end in spans if end - begin == size], dtype=np.int64)
-        if len(begins):
-            through, inside = _best_ways(costs, begins, size)
-            for begin, ways, on_a_way in zip(begins.tolist(), through, inside, strict=True):
-                _sift(costs, links, starts, begin, ways, on_a_way, useful)
+        counts = starts[begins + size] - starts[begins]
+        for batch in _batches(counts):
+            if budget.spent:
+                return useful
+            # A cluster with fewer links than the rest of its batch repeats its last.
+            first = begins[batch, None]
+            links = starts[first] + np.arange(counts[batch[0]]).clip(max=counts[batch, None] - 1)
+            doors, other, index = ends[links] - first, others[links], indices[links]
+            through, inside = _best_ways(costs, begins[batch], size)
+            within = (first <= other) & (other < first + size)
+            on_a_way = inside[np.arange(len(batch))[:, None], doors, within * (other - first)]
+            reach = costs[other, (first + np.arange(size)).T[:, :, None]]
+            best = _best_pairs(reach, through, doors) & (other[:, :, None] != other[:, None])
+            paired = np.any(best & (useful[index] & ~within)[:, None], axis=2)
+            useful[index[~np.where(within, on_a_way, paired)]] = False
     return useful
+
+
+def _batches(counts: np.ndarray) -> Iterator[np.ndarray]:
+    """The indices of clusters with similar ``counts`` of links, the greatest first."""
+    order = np.argsort(-counts, kind="stable")
+    order = order[(counts[order] > 0) & (counts[order] <= _MOST_LINKS)]
+    while len(order):
+        batch, order = np.split(order, [1 + _BATCH_PAIRS // (10 + counts[order[0]]) ** 2])
+        yield batch
 
 
 def _best_ways(costs: np.ndarray, begins: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
@@ -38,7 +66,7 @@ def _best_ways(costs: np.ndarray, begins: np.ndarray, size: int) -> tuple[np.nda
     paths = begins[:, None, None, None] + orders
     lengths = costs[paths[..., :-1], paths[..., 1:]].sum(axis=3)
     least = lengths.min(axis=2)
-    through = np.zeros((len(begins), size, size), dtype=np.int64)
+    through = np.full((len(begins), size, size), _NO_WAY, dtype=np.int64)
     through[:, orders[:, 0, 0], orders[:, 0, -1]] = least
     cluster, pair, way = np.nonzero(lengths == least[..., None])
     inside = np.zeros(through.shape, dtype=bool)
@@ -53,40 +81,15 @@ def _orders(size: int) -> np.ndarray:
     return np.array(orders).reshape(size * (size - 1), -1, size)
 
 
-@bare
-def _sift(
-    costs: np.ndarray,
-    links: np.ndarray,
-    starts: np.ndarray,
-    begin: int,
-    through: np.ndarray,
-    inside: np.ndarray,
-    useful: np.ndarray,
-) -> None:
-    """Clear ``useful`` for the edges at one cluster that no best tour has.
+def _best_pairs(reach: np.ndarray, through: np.ndarray, doors: np.ndarray) -> np.ndarray:
+    """By cluster: whether in by link i and out by link j is a best way between their far ends.
 
-    The columns of ``links`` from ``starts[v]`` on are: v, a neighbour, and their edge's index.
+    Link i of cluster c meets its vertex ``doors[c, i]``, and ``reach[v, c, i]`` is the cost from
+    the link's far end to vertex v.
     """
-    size = len(through)
-    end = begin + size
-    for i in range(starts[begin], starts[end]):
-        entry, before = links[0, i], links[1, i]
-        if begin <= before < end:
-            useful[links[2, i]] &= inside[entry - begin, before - begin]
-            continue
-        needed = False
-        for j in range(starts[begin], starts[end]):
-            leave, after = links[0, j], links[1, j]
-            if leave == entry or after == before or begin <= after < end or not useful[links[2, j]]:
-                continue
-            cost = (
-                costs[before, entry] + through[entry - begin, leave - begin] + costs[after, leave]
-            )
-            needed = True
-            for a in range(size):
-                for b in range(size):
-                    other = costs[before, begin + a] + through[a, b] + costs[after, begin + b]
-                    needed &= a == b or other >= cost
-            if needed:
-                break
-        useful[links[2, i]] &= needed
+    clusters = np.arange(len(doors))[:, None]
+    to_exit = (reach[:, None] + through.transpose(1, 2, 0)[..., None]).min(axis=0)
+    least = (to_exit[..., None] + reach[:, :, None]).min(axis=0)
+    own = reach[doors, clusters, np.arange(doors.shape[1])]
+    between = through[clusters[:, None], doors[:, :, None], doors[:, None]]
+    return np.equal(own[:, :, None] + between + own[:, None], least)

@@ -13,10 +13,11 @@ from ..settings import Settings
 from .cutting import Cutting
 from .cycle import Cycle, bundled, first_route, without_start
 from .one_tree import Ascent
+from .parity import parity_cuts
 from .problem import Outcome, Problem, Report, Terminals, VertexSet
 from .search import Pacer, Search
-from .shrink import useful_edges
 from .stages import Stages
+from .subtours import Support
 
 _ENUMERATED = 7  # up to this many places, every order is tried
 _ALWAYS_IMPROVED = 1_000  # up to this many, the first route is improved even with no time left
@@ -104,9 +105,11 @@ def warm_up() -> None:
     search.aim(ascent.prices)
     search.descend(pacer)
     search.kick(1, pacer)
-    cutting = Cutting(search, [(1, 4)], pacer, 0)
-    cutting.solve()
-    useful_edges(search.costs, [(1, 4)], cutting.program.edges)
+    # Two triangles of halves, joined by three whole edges: the smallest case for a parity cut.
+    edges = np.array(([0, 0, 1, 3, 3, 4, 0, 1, 2], [1, 2, 2, 4, 5, 5, 3, 4, 5]))
+    values = np.repeat((0.5, 1.0), (6, 3))
+    parity_cuts(Support(6, edges, values), edges, values, values, np.random.default_rng(0))
+    Cutting(search, (), pacer, 0).solve()
 
 
 def _singly(route: Sequence[int]) -> list[VertexSet]:

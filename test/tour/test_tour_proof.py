@@ -44,7 +44,7 @@ def test_every_way_to_a_proof_gives_one_length(seed, monkeypatch):
     answers.append(solve(weights, **request))
     monkeypatch.setattr(relaxation, "_warm_starts_work", lambda: False)
     monkeypatch.setattr(cases, "_MOST_CASES", 0)
-    monkeypatch.setattr(cutting, "useful_edges", lambda costs, spans, edges: edges[0] >= 0)
+    monkeypatch.setattr(cutting, "useful_edges", lambda costs, spans, edges, _: edges[0] >= 0)
     answers.append(solve(weights, **request))
     assert {(a.status, a.length, a.warnings) for a in answers} == {
         ("optimal", answers[0].length, ())
@@ -82,7 +82,7 @@ def test_neighbour_lists_are_the_same_compiled_or_not(kind, monkeypatch):
 def test_a_cluster_rules_out_edges():
     x = np.array([0, 10, 11, 12, 13, 30])
     edges = np.array(np.triu_indices(6, 1))
-    useful = useful_edges(abs(x[:, None] - x), [(1, 5)], edges)
+    useful = useful_edges(abs(x[:, None] - x), [(1, 5)], edges, Budget.of(600))
     assert edges.T[useful & ((edges[0] == 0) | (edges[1] == 5))].tolist() == [
         [0, 1],
         [0, 5],
