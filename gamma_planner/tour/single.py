@@ -12,15 +12,17 @@ from ..clustering.spanning import is_symmetric
 from ..settings import Settings
 from .cutting import Cutting
 from .cycle import Cycle, bundled, first_route, without_start
+from .levels import coarse_to_fine
 from .one_tree import Ascent
 from .parity import parity_cuts
 from .problem import Outcome, Problem, Report, Terminals, VertexSet
-from .search import Pacer, Search
+from .search import EFFORT, Pacer, Search
 from .stages import Stages
 from .subtours import Support
 
 _ENUMERATED = 7  # up to this many places, every order is tried
 _ALWAYS_IMPROVED = 1_000  # up to this many, the first route is improved even with no time left
+_COARSE_KICKS = 4 * EFFORT  # for each piece, when whole clusters are put in order
 _SET_UP = 8  # the search cannot be stopped for about this many times what the first route takes
 
 
@@ -35,10 +37,19 @@ def solve_tour(problem: Problem, settings: Settings, budget: Budget, report: Rep
     began = time.monotonic()
     route = first_route(weights, start, ends.end, clusters)
     setting_up = _SET_UP * (time.monotonic() - began)
+    early = budget.keeping(setting_up)
+
+    def improve(few: VertexSet) -> VertexSet:
+        if early.spent:
+            return few
+        kicks = int(_COARSE_KICKS * len(few))
+        return polish(weights, few, ends, clusters, kicks=kicks, seed=settings.seed, budget=early)
+
+    route = coarse_to_fine(route, ends.end, clusters, improve)
     bundles = bundled(weights, route, ends.end, clusters) if problem.metric else _singly(route)
     if len(bundles) <= _ENUMERATED:
         return _enumerate(weights, bundles, ends, kept)
-    if budget.remaining < setting_up and len(bundles) > _ALWAYS_IMPROVED:
+    if early.spent and len(bundles) > _ALWAYS_IMPROVED:
         return Outcome((tuple(route),), _nearest_bound(weights, ends), optimal=False)
     cycle = Cycle.along(weights, bundles, ends, problem.metric or is_symmetric(weights))
     spans = cycle.spans(clusters)
