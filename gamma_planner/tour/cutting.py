@@ -23,6 +23,7 @@ from .subtours import EPSILON, Support
 _FIRST_NEIGHBOURS = 7
 _MOST_EDGES = 60_000  # with more left after pricing, the search needs to find a better tour first
 _SECONDS_AN_EDGE = 4e-6  # for adding them to the program, which cannot be interrupted
+_LEISURE = 0.25  # of the time left; after it every round is priced, lest none gives a bound
 _PATIENCE = 10  # rounds of cuts within which the gap must shrink...
 _PROGRESS = 0.1  # ...by this share
 _LONGEST_ROUND = 0.3  # seconds
@@ -148,13 +149,17 @@ class Cutting:
     def _solve_over_all_edges(self, cut: bool) -> tuple[LpSolution, float]:
         """Take in edges, and if asked subtour cuts, until none is wanted. Returns a bound too."""
         program, n = self.program, len(self.search.cycle)
+        leisure = self.pacer.budget.share(_LEISURE)
         while True:
             solution, support = self.solve()
-            if cut and self.cut_subtours(support):
+            sets = support.subtours() if cut else np.empty((0, n), dtype=bool)
+            if not len(sets) or leisure.spent:
+                edges, reduced = program.priced(solution, 0.0)
+                bound = solution.bound + reduced.sum()
+                self.raise_bound(bound)
+            if len(sets):
+                program.add_subtours(sets)
                 continue
-            edges, reduced = program.priced(solution, 0.0)
-            bound = solution.bound + reduced.sum()
-            self.raise_bound(bound)
             wanted = np.flatnonzero(reduced < -EPSILON * program.lp.scale)
             if self.complete or not len(wanted):
                 return solution, bound

@@ -81,10 +81,13 @@ class Cycle:
 
     def route(self, tour: np.ndarray) -> VertexSet:
         """The problem's route, from its start."""
-        order = np.roll(tour, -int(tour.argmin())).tolist()
-        if order[-1] == 1 if self.tied[0] else order[1] > order[-1]:
-            order[1:] = order[:0:-1]
+        order = self._from_start(tour)
         return tuple(dict.fromkeys(stop for vertex in order for stop in self.stands_for[vertex]))
+
+    def gathered(self, tour: np.ndarray, spans: Sequence[Span]) -> np.ndarray:
+        """A tour that keeps its ties, with each of the ``spans`` drawn together."""
+        last = len(self) - 1 if self.tied[-1] else None
+        return np.array(gather(self._from_start(tour), [range(*span) for span in spans], last))
 
     def spans(self, clusters: Sequence[Collection[int]]) -> list[Span]:
         """The clusters of the first route that limit the tours, each before those inside it."""
@@ -121,6 +124,12 @@ class Cycle:
         """The least length that a tour can have, given a bound with floating-point error."""
         first = self._first_length
         return first + self.grain * math.ceil((bound - tolerance(first) - first) / self.grain)
+
+    def _from_start(self, tour: np.ndarray) -> list[int]:
+        order: list[int] = np.roll(tour, -int(tour.argmin())).tolist()
+        if order[-1] == 1 if self.tied[0] else order[1] > order[-1]:
+            order[1:] = order[:0:-1]
+        return order
 
     @cached_property
     def _first_length(self) -> int:

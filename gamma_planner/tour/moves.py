@@ -174,10 +174,17 @@ def _improve(
 
 @bare
 def descend(
-    costs: np.ndarray, near: np.ndarray, tours: np.ndarray, scratch: np.ndarray, count: int
-) -> int:
+    costs: np.ndarray,
+    near: np.ndarray,
+    tours: np.ndarray,
+    scratch: np.ndarray,
+    count: int,
+    most: int,
+) -> tuple[int, int]:
     """Improve the current tour from the first ``count`` vertices of ``scratch[0]``, and from each
-    vertex that a move touches, until none is left. Returns the saving.
+    vertex that a move touches, until none is left or the ``most`` have been tried.
+
+    Returns the saving, and how many are left in ``scratch[0]`` for the next call.
     """
     costs, near = quick(costs), quick(near)
     tour, saved = quick(tours[CURRENT]), quick(tours[SAVED])
@@ -189,9 +196,9 @@ def descend(
             if not queued[touched[k]]:
                 queued[touched[k]], queue[tail] = 1, touched[k]
                 tail = (tail + 1) % len(queue)
-        if head == tail:
-            return total
-        t1, head = queue[head], (head + 1) % len(queue)
+        if head == tail or most == 0:
+            break
+        t1, head, most = queue[head], (head + 1) % len(queue), most - 1
         queued[t1] = 0
         for step in (1, -1):
             t2 = _beside(tour, t1, step)
@@ -199,6 +206,11 @@ def descend(
             total += saving
             if saving:
                 break
+    left = (tail - head) % len(queue)
+    for k in range(left):
+        touched[k] = queue[(head + k) % len(queue)]
+        queued[touched[k]] = 0
+    return total, left
 
 
 @inner
@@ -274,7 +286,7 @@ def chain(
     for temperature in temperatures:
         _copy(tours[ACCEPTED], tour)
         added, count = _kick(costs, near, bonus, tour, corners, dice)
-        change = added - descend(costs, near, tours, scratch, count)
+        change = added - descend(costs, near, tours, scratch, count, 2**62)[0]
         allowed = -temperature * math.log(uniform(dice))
         if change <= allowed and lengths[ACCEPTED] + change < bonus:
             _copy(tour, tours[ACCEPTED])

@@ -41,7 +41,7 @@ class Relaxation:
         self.cost = self.low = self.high = self.row_low = self.row_high = np.empty(0)
         self._entries = NO_ENTRIES
         self.scale = max(1.0, float(np.abs(cost).mean()) / _LARGEST_COST)
-        self._highs: Any = _new_highs() if _warm_starts_work() else None
+        self._highs: Any = _new_highs() if warm_starts_work() else None
         self.add_columns(cost, low, high, NO_ENTRIES)
 
     @property
@@ -170,7 +170,7 @@ def _new_highs() -> Any:
 
 
 @cache
-def _warm_starts_work() -> bool:
+def warm_starts_work() -> bool:
     """Whether scipy's private interface answers every call that we make as we expect."""
     try:
         highs, ones = _new_highs(), np.ones(2)

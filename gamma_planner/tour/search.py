@@ -24,6 +24,7 @@ from .neighbours import nearest
 
 _NEIGHBOURS = 7
 _BATCH = 32  # vertices from which one call descends
+_MOVES_A_CALL = 2_000 if COMPILED else 100  # vertices tried between two looks at the budget
 _HEAT = 0.2  # the highest temperature, as a share of the mean edge
 _SLICE_SECONDS = 0.01
 
@@ -53,9 +54,10 @@ class Search:
 
     def __init__(self, cycle: Cycle, spans: Sequence[Span], tour: np.ndarray, seed: int) -> None:
         n = len(cycle)
-        self.cycle = cycle
+        self.cycle, self._spans = cycle, spans
         self._bonus = max(int(cycle.weights.max()), 2 * cycle.length(tour)) + 1
-        self.costs = _with_bonuses(cycle, spans, self._bonus)
+        plain = not spans and not cycle.tied.any()
+        self.costs = cycle.weights if plain else _with_bonuses(cycle, spans, self._bonus)
         self.near = np.empty((n, 0), dtype=np.int64)
         self._tours = np.empty((4, 2, n), dtype=np.int64)
         self._tours[:] = tour, np.argsort(tour)
@@ -98,7 +100,7 @@ class Search:
     def offer(self, tour: np.ndarray) -> None:
         """Go on from ``tour`` if it is shorter than the best, and keeps every cluster."""
         length = self.cycle.length(tour)
-        if length < self.length and self._bonuses(tour) == self._bonuses(self.tour):
+        if length < self.length and self._is_valid(tour):
             self._tours[:], self._lengths[:] = (tour, np.argsort(tour)), length
 
     def descend(self, pacer: Pacer) -> None:
@@ -112,19 +114,28 @@ class Search:
         pacer.run(self._chain, count)
 
     def pull(self, edges: np.ndarray, values: np.ndarray, kicks: int, pacer: Pacer) -> None:
-        """Search from a tour that is like a program's solution: ``values`` on (2, m) ``edges``."""
+        """Search from a tour that is like a program's solution: ``values`` on (2, m) ``edges``.
+
+        The way there may break clusters, which lets them change places.
+        """
         u, v = edges[:, values > 0]
         discounts = (self.cycle.weights[u, v] * values[values > 0].clip(max=1)).astype(np.int64)
-        costs = self.costs.copy()
+        costs = _with_bonuses(self.cycle, (), self._bonus)
         costs[u, v] = costs[v, u] = costs[u, v] - discounts
         self._tours[CURRENT] = self._tours[BEST]
         self._descend(costs, pacer)
+        if not self._is_valid(tour := self._tours[CURRENT, 0]):
+            tour = self.cycle.gathered(tour, self._spans)
+            self._tours[CURRENT] = tour, np.argsort(tour)
         self._descend(self.costs, pacer)
         tour = self._tours[CURRENT, 0].copy()
-        if (length := self.cycle.length(tour)) < self._bonus:
+        if (length := self.cycle.length(tour)) < self._bonus and self._is_valid(tour):
             self._tours[ACCEPTED], self._lengths[ACCEPTED] = self._tours[CURRENT], length
             self.offer(tour)
         self.kick(kicks, pacer)
+
+    def _is_valid(self, tour: np.ndarray) -> bool:
+        return self._bonuses(tour) == self._bonuses(self.tour)
 
     def _bonuses(self, tour: np.ndarray) -> int:
         legs = tour, np.roll(tour, 1)
@@ -138,11 +149,17 @@ class Search:
             for begin in range(done * _BATCH, (done + count) * _BATCH, _BATCH):
                 batch = vertices[begin : begin + _BATCH]
                 self._scratch[0, : len(batch)] = batch
-                moves.descend(costs, self.near, self._tours, self._scratch, len(batch))
+                self._drain(costs, len(batch), pacer.budget)
             done += count
 
         vertices = np.arange(len(self.cycle))
         pacer.run(work, -(-len(vertices) // _BATCH))
+
+    def _drain(self, costs: np.ndarray, count: int, budget: Budget) -> None:
+        """Descend from so many vertices. On a poor tour, the moves can spread all over it."""
+        while count and not budget.spent:
+            state = self._tours, self._scratch
+            _, count = moves.descend(costs, self.near, *state, count, _MOVES_A_CALL)
 
     def _chain(self, count: int) -> None:
         """The temperature falls to 0 again and again, each time over twice as many kicks."""
@@ -157,8 +174,6 @@ class Search:
 
 def _with_bonuses(cycle: Cycle, spans: Sequence[Span], bonus: int) -> np.ndarray:
     tied = np.flatnonzero(cycle.tied)
-    if not spans and not len(tied):
-        return cycle.weights
     costs = cycle.weights.copy()
     for begin, end in spans:
         costs[begin:end, begin:end] -= bonus

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..budget import Budget
+from ..compiled import COMPILED
 from ..settings import Settings
 from .cycle import Cycle, Span
 from .one_tree import Ascent
@@ -13,12 +14,14 @@ from .problem import Outcome, Report
 from .program import SolverError
 from .proof import Proof
 from .pulp_solver import IntegerSolver
+from .relaxation import warm_starts_work
 from .search import EFFORT, Pacer, Search
 
-_GRACE_SECONDS = 0.05  # for the first descent, however little time is left
+_GRACE_SECONDS = 0.05 if COMPILED else 0.3  # for the first descent, however little time is left
 _AIMING_STEPS = 100  # of the ascent, after which its prices choose good neighbours
 _BOUNDING_STEPS = 200  # more, as it gives the only bound for long or for good
 _LARGE = 1_500  # vertices, below which the linear program is the quickest way to a good tour too
+_LARGE_COLD = 500  # the same, where each solve starts afresh
 _PROOF_SCALE = 20_000  # n³ over this many kicks take about as long as the linear program
 
 
@@ -40,13 +43,14 @@ class Stages:
         self._search = Search(cycle, first, np.arange(len(cycle)), settings.seed)
         self._ascent = Ascent(cycle)
         self._proof: Proof | None = None
+        self._large = len(cycle) >= (_LARGE if warm_starts_work() else _LARGE_COLD)
 
     def run(self) -> Outcome:
         """The best route by the proof or the deadline."""
         self._first_tour()
         warnings = self._prove()
         search, proof = self._search, self._proof
-        if len(self._cycle) < _LARGE and not (proof and proof.plain_bound) and not self._proven():
+        if not self._large and not (proof and proof.plain_bound) and not self._proven():
             self._improve()
         if not (optimal := self._proven()):
             if proof and proof.spare:
@@ -58,7 +62,8 @@ class Stages:
     def _first_tour(self) -> None:
         self._search.aim(self._ascent.prices)
         budget = self._pacer.budget
-        self._search.descend(Pacer(Budget.of(_GRACE_SECONDS) if budget.spent else budget))
+        short = budget.remaining < _GRACE_SECONDS
+        self._search.descend(Pacer(Budget.of(_GRACE_SECONDS) if short else budget))
         self._ascent.climb(1, self._search.length)
         self._tick()
 
@@ -93,7 +98,7 @@ class Stages:
             try:
                 solver.try_chosen_program(budget)
             finally:
-                if len(self._cycle) >= _LARGE:
+                if self._large:
                     self._improve()
                 self._refine()
             if not self._proven() and not budget.spent:

@@ -8,11 +8,12 @@ and a tooth that a cluster has fixed cannot be left at all.
 
 import numpy as np
 
-from ..compiled import scalar_kernel
+from ..compiled import COMPILED, scalar_kernel
 from .links import Links
 from .subtours import EPSILON
 
 _FARTHEST = 30  # edges by which a tooth may move
+_MOST_FLIPS = 10**7 if COMPILED else 2 * 10**5  # of edges in a call, which cannot be interrupted
 
 
 def slide_teeth(
@@ -21,7 +22,8 @@ def slide_teeth(
     """Lower the total ``ease`` of each cut's ``odd`` (k, m) edges, by adding degree equations."""
     whole = values > 1 - EPSILON
     cuts, teeth = np.divmod(np.flatnonzero(odd & whole), len(whole))
-    path = np.empty(_FARTHEST, dtype=np.int64)
+    flips_a_step = 1 + 4 * len(teeth) * len(whole) // size
+    path = np.empty(min(_FARTHEST, _MOST_FLIPS // flips_a_step), dtype=np.int64)
     _slide(odd, cuts, teeth, *Links.of(size, edges), np.ascontiguousarray(edges), whole, ease, path)
 
 

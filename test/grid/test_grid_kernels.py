@@ -12,6 +12,7 @@ from gamma_planner.budget import Budget
 from gamma_planner.compiled import COMPILED
 from gamma_planner.grid import FloorCache, warm_up
 from gamma_planner.settings import Settings
+from support.kernels import compiled_versions
 from support.maps import random_cells, random_map
 from support.paths import drivable_cells
 
@@ -30,16 +31,6 @@ def answers():
         distances = [floor.distances(some, Budget.of(60)).tolist() for some in (cells[1:], cells)]
         found += [placements, distances, [leg.tolist() for leg in floor.paths(cells)]]
     return json.dumps(found)
-
-
-def compiled_versions():
-    modules = [m for name, m in list(sys.modules.items()) if name.startswith("gamma_planner.grid.")]
-    return {
-        name: len(value.signatures)
-        for module in modules
-        for name, value in vars(module).items()
-        if hasattr(value, "signatures") and value.targetoptions.get("inline") != "always"
-    }
 
 
 def in_new_process(what, **environment):
@@ -65,6 +56,6 @@ if __name__ == "__main__":
         print(answers())
     else:
         warm_up()
-        before = compiled_versions()
+        before = compiled_versions("grid")
         answers()
-        print(json.dumps([before, compiled_versions()]))
+        print(json.dumps([before, compiled_versions("grid")]))

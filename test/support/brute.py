@@ -61,6 +61,11 @@ def random_weights(random, n, kind):
 KINDS = ("grid", "clumps", "uphill", "symmetric", "asymmetric")
 
 
+def scattered(seed, n):
+    points = np.random.default_rng(seed).integers(0, 60, (n, 2))
+    return abs(points[:, None] - points).sum(axis=2)
+
+
 def random_nested(random, n):
     """Some nested or disjoint sets of the vertices."""
     order, spans = random.permutation(n).tolist(), []

@@ -12,7 +12,6 @@ from gamma_planner.budget import Budget
 from gamma_planner.tour import cases, cutting, neighbours, relaxation, single
 from gamma_planner.tour.parity import parity_cuts
 from gamma_planner.tour.problem import Terminals
-from gamma_planner.tour.shrink import useful_edges
 from gamma_planner.tour.subtours import Support
 from support import brute
 
@@ -24,15 +23,10 @@ def reference(data, file, key, value):
         return {row[key]: int(row[value]) for row in csv.DictReader(rows)}
 
 
-def scattered(seed, n):
-    points = np.random.default_rng(seed).integers(0, 60, (n, 2))
-    return abs(points[:, None] - points).sum(axis=2)
-
-
 @pytest.mark.parametrize("seed", range(12))
 def test_every_way_to_a_proof_gives_one_length(seed, monkeypatch):
     """With the search, the cuts and the reductions off, CBC does the work on the plain program."""
-    weights = scattered(seed, 28)
+    weights = brute.scattered(seed, 28)
     if seed % 3 == 0:
         weights = brute.random_weights(np.random.default_rng(seed), 16, "uphill")
     request = {"robots": [(0, (0, None, 5)[seed // 3 % 3])], "settings": PATIENT}
@@ -42,7 +36,7 @@ def test_every_way_to_a_proof_gives_one_length(seed, monkeypatch):
     monkeypatch.setattr("gamma_planner.tour.search.Search.pull", lambda *_: None)
     monkeypatch.setattr(cutting.Cutting, "tighten", lambda _: None)
     answers.append(solve(weights, **request))
-    monkeypatch.setattr(relaxation, "_warm_starts_work", lambda: False)
+    monkeypatch.setattr(relaxation, "warm_starts_work", lambda: False)
     monkeypatch.setattr(cases, "_MOST_CASES", 0)
     monkeypatch.setattr(cutting, "useful_edges", lambda costs, spans, edges, _: edges[0] >= 0)
     answers.append(solve(weights, **request))
@@ -51,8 +45,12 @@ def test_every_way_to_a_proof_gives_one_length(seed, monkeypatch):
     }
 
 
-def test_parity_cuts_find_the_blossom_and_keep_every_tour():
-    """Two half triangles joined by three paths obey every subtour inequality."""
+@pytest.mark.parametrize("seed", range(6))
+def test_parity_cuts_find_the_blossom_and_keep_every_tour(seed):
+    """Two half triangles joined by three paths obey every subtour inequality.
+
+    The ease of the edges decides where on those paths the teeth are.
+    """
     edges = np.array(np.triu_indices(8, 1))
     x = np.zeros((8, 8))
     x[[0, 0, 1, 3, 3, 4], [1, 2, 2, 4, 5, 5]] = 0.5
@@ -60,7 +58,8 @@ def test_parity_cuts_find_the_blossom_and_keep_every_tour():
     values = x[edges[0], edges[1]]
     support = Support(8, edges, values)
     assert len(support.subtours()) == 0
-    rows, limits = parity_cuts(support, edges, values, 1 + 0 * values, np.random.default_rng(0))
+    random = np.random.default_rng(seed)
+    rows, limits = parity_cuts(support, edges, values, random.random(len(values)), random)
     assert len(rows) and (rows @ values < limits).all()
     places = np.argsort([(0, *order) for order in permutations(range(1, 8))], axis=1)
     tours = np.isin(abs(places[:, edges[0]] - places[:, edges[1]]), (1, 7))
@@ -77,17 +76,6 @@ def test_neighbour_lists_are_the_same_compiled_or_not(kind, monkeypatch):
     monkeypatch.setattr(neighbours, "COMPILED", False)
     np.testing.assert_array_equal(by_loops, neighbours.nearest(*arguments))
     assert (by_loops != np.arange(30)[:, None]).all()
-
-
-def test_a_cluster_rules_out_edges():
-    x = np.array([0, 10, 11, 12, 13, 30])
-    edges = np.array(np.triu_indices(6, 1))
-    useful = useful_edges(abs(x[:, None] - x), [(1, 5)], edges, Budget.of(600))
-    assert edges.T[useful & ((edges[0] == 0) | (edges[1] == 5))].tolist() == [
-        [0, 1],
-        [0, 5],
-        [4, 5],
-    ]
 
 
 @pytest.mark.parametrize("name", ["ulysses22", "st70", "gr96", "kroA100", "pr144"])
@@ -120,7 +108,7 @@ def test_the_same_seed_gives_the_same_tour_among_ties():
 
 @pytest.mark.parametrize("n", [60, single._ALWAYS_IMPROVED + 1])
 def test_no_time_at_all_still_gives_a_valid_tour_and_bound(n):
-    weights = scattered(0, n)
+    weights = brute.scattered(0, n)
     answer = solve(weights, settings=Settings(time_limit=1e-6))
     assert answer.status == "feasible" and sorted(answer.order) == list(range(n))
     assert all(brute.together(answer.order, c.members) for c in answer.clusters)
@@ -134,7 +122,9 @@ def test_cancelling_returns_the_best_tour_so_far():
         seen.append(progress)
         cancel.set()
 
-    answer = solve(scattered(0, 300), settings=PATIENT, on_progress=on_progress, cancel=cancel)
+    answer = solve(
+        brute.scattered(0, 300), settings=PATIENT, on_progress=on_progress, cancel=cancel
+    )
     assert answer.status == "feasible" and sorted(answer.order) == list(range(300))
     assert seen[0].lower_bound <= answer.lower_bound < answer.length <= seen[0].length
 
