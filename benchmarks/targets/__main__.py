@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..bench import Bench, add_options
 from ..report import Report
-from . import maps, proofs, scaling, tours
+from . import maps, proofs, rooms, scaling, tours
 
 
 class Target(NamedTuple):
@@ -23,6 +23,7 @@ TARGETS = {
     "proofs": Target("Proofs of the paper's instances", proofs.beside_lkh, ("elkai",)),
     "program": Target("Proofs against the paper's program", proofs.against_the_program),
     "clusters": Target("Proofs with and without clusters", proofs.with_and_without_clusters),
+    "rooms": Target("Stops in rooms, with and without clusters", rooms.with_and_without_clusters),
     "cp-sat": Target("Proofs against CP-SAT", proofs.against_cp_sat, ("ortools",)),
     "request": Target("A whole request", proofs.whole_request, ("ortools",)),
     "distances": Target("Distances", maps.distances),

@@ -72,6 +72,12 @@ def test_an_unknown_target_and_missing_data_are_named():
     assert "GAMMA_PLANNER_DATA must" in command("targets", "replan", GAMMA_PLANNER_DATA="").stderr
 
 
+def test_the_rooms_need_no_peer(data, tmp_path):
+    run = command("targets", "rooms", "--quick", "--out", tmp_path)
+    assert run.returncode == 0, run.stdout + run.stderr
+    assert "\n| 200 | " in (tmp_path / "rooms.md").read_text()
+
+
 @needs_peers
 def test_targets_write_their_tables(data, tmp_path):
     names = {"proofs": "eil101", "cp-sat": "eil101", "second": "eil101", "distances": "depot_50"}
