@@ -1,7 +1,7 @@
 """A table of exact distances between spots, which grows without repeating any work."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from itertools import count, filterfalse
 
 import numpy as np
 
@@ -18,16 +18,13 @@ _SPOT_BYTES = 128  # a spot and its entry in the index, rounded up
 class DistanceTable:
     """The ``lengths`` between distinct ``spots``, and the pivots that each sees.
 
-    A table never changes, so threads may share it.
+    ``rows`` gives each spot's place. A table never changes, so threads may share it.
     """
 
     spots: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
     lengths: np.ndarray = field(default_factory=lambda: np.empty((0, 0), np.int32))
     links: Links = field(default_factory=Links.none)
-
-    @cached_property
-    def _rows(self) -> dict[int, int]:
-        return dict(zip(self.spots.tolist(), range(len(self.spots)), strict=True))
+    rows: dict[int, int] = field(default_factory=dict)
 
     @property
     def nbytes(self) -> int:
@@ -36,11 +33,11 @@ class DistanceTable:
 
     def lacking(self, spots: np.ndarray) -> np.ndarray:
         """Those of ``spots`` that are not in the table, sorted, each once."""
-        return np.array(sorted(set(spots.tolist()).difference(self._rows)), np.int64)
+        return np.array(sorted(set(filterfalse(self.rows.__contains__, spots.tolist()))), np.int64)
 
     def between(self, spots: np.ndarray) -> np.ndarray:
         """A new int64 matrix of the distances between spots of the table."""
-        rows = np.fromiter(map(self._rows.__getitem__, spots.tolist()), np.uint32, len(spots))
+        rows = np.fromiter(map(self.rows.__getitem__, spots.tolist()), np.uint32, len(spots))
         selected = np.empty((len(rows), len(rows)), dtype=np.int64)
         if COMPILED:
             _gather(self.lengths, rows, selected)
@@ -53,7 +50,7 @@ class DistanceTable:
         """The table of only those of its spots that are among ``spots``."""
         kept = np.intersect1d(self.spots, spots)
         lengths = self.between(kept).astype(np.int32)
-        return DistanceTable(kept, lengths, graph.link(kept, budget))
+        return DistanceTable(kept, lengths, graph.link(kept, budget), _numbered(kept, 0))
 
     def extended(self, new: np.ndarray, graph: PivotGraph, budget: Budget) -> "DistanceTable":
         """The table with ``new`` spots too. Each is measured to those before it."""
@@ -71,7 +68,11 @@ class DistanceTable:
             rows = lengths[start:stop, :stop]
             rows[rows == FAR] = UNREACHABLE
             lengths[:start, start:stop] = rows[:, :start].T
-        return DistanceTable(spots, lengths, links)
+        return DistanceTable(spots, lengths, links, self.rows | _numbered(new, old))
+
+
+def _numbered(spots: np.ndarray, first: int) -> dict[int, int]:
+    return dict(zip(spots.tolist(), count(first)))
 
 
 @kernel

@@ -89,9 +89,10 @@ class Floor:
         The array is int64 and the caller's own. A cancel stops the work, but the deadline does not.
         """
         budget.raise_if_cancelled()
-        spots, table = self._spots(cells), self._table
+        spots, table = self._runs.spots(cells), self._table
         new = table.lacking(spots)
         if len(new):
+            self._check(new, spots, cells)
             graph = self._pivot_graph(budget)
             if len(table.spots) + len(new) > len(spots) + _SPARE_SPOTS:
                 table = table.restricted(spots, graph, budget)
@@ -106,13 +107,15 @@ class Floor:
         return leg_paths(self._pivot_graph(Budget.of(math.inf)), self._spots(cells))
 
     def _spots(self, cells: ArrayLike) -> np.ndarray:
-        """The kernels do not check their indices, so every cell is checked here."""
         spots = self._runs.spots(cells)
-        runs = self._runs.holding(spots)
-        if NO_RUN in runs:
-            cell = np.reshape(cells, (-1, 2))[runs == NO_RUN][0]
-            raise ValueError(f"cell {tuple(cell.tolist())} is not drivable")
+        self._check(spots, spots, cells)
         return spots
+
+    def _check(self, new: np.ndarray, spots: np.ndarray, cells: ArrayLike) -> None:
+        """The kernels do not check their indices, so the ``new`` among the ``spots`` are, here."""
+        if NO_RUN in self._runs.holding(new).tolist():
+            cell = np.reshape(cells, (-1, 2))[self._runs.holding(spots) == NO_RUN][0]
+            raise ValueError(f"cell {tuple(cell.tolist())} is not drivable")
 
     def _on_map(self, cells: np.ndarray) -> np.ndarray:
         return np.asarray(((cells >= 0) & (cells < self._terrain.grid.cells.shape)).all(axis=1))

@@ -56,6 +56,9 @@ class Links(NamedTuple):
         return Links(offsets - offsets[0], self.pivots[span], self.lengths[span])
 
 
+_NO_LINKS = Links.none()
+
+
 class PivotGraph:
     """The pivots of a floor, as sorted ``spots``, and the ``links`` between them."""
 
@@ -93,7 +96,7 @@ class PivotGraph:
         most = 4 * min(runs.height, len(self.spots))  # a pivot a row in each quadrant
         enough = 32 * min(len(spots), _SPOTS_AT_ONCE)
         sweep = partial(_sweep, runs.stride, runs.ends, runs.links, self.spots, self._first_in_run)
-        parts, done = [Links.none()], 0
+        parts, done = [_NO_LINKS], 0
         while done < len(spots):
             budget.raise_if_cancelled()
             batch = spots[done : done + _SPOTS_AT_ONCE]
