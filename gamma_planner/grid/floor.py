@@ -92,7 +92,7 @@ class Floor:
         spots, table = self._runs.spots(cells), self._table
         new = table.lacking(spots)
         if len(new):
-            self._check(new, spots, cells)
+            self._check(new, cells)
             graph = self._pivot_graph(budget)
             if len(table.spots) + len(new) > len(spots) + _SPARE_SPOTS:
                 table = table.restricted(spots, graph, budget)
@@ -108,13 +108,14 @@ class Floor:
 
     def _spots(self, cells: ArrayLike) -> np.ndarray:
         spots = self._runs.spots(cells)
-        self._check(spots, spots, cells)
+        self._check(spots, cells)
         return spots
 
-    def _check(self, new: np.ndarray, spots: np.ndarray, cells: ArrayLike) -> None:
-        """The kernels do not check their indices, so the ``new`` among the ``spots`` are, here."""
-        if NO_RUN in self._runs.holding(new).tolist():
-            cell = np.reshape(cells, (-1, 2))[self._runs.holding(spots) == NO_RUN][0]
+    def _check(self, spots: np.ndarray, cells: ArrayLike) -> None:
+        """The kernels do not check their indices, so these ``spots`` of the ``cells`` are, here."""
+        runs = self._runs
+        if NO_RUN in runs.holding(spots).tolist():
+            cell = np.reshape(cells, (-1, 2))[runs.holding(runs.spots(cells)) == NO_RUN][0]
             raise ValueError(f"cell {tuple(cell.tolist())} is not drivable")
 
     def _on_map(self, cells: np.ndarray) -> np.ndarray:

@@ -58,6 +58,7 @@ class Search:
         self._bonus = max(int(cycle.weights.max()), 2 * cycle.length(tour)) + 1
         plain = not spans and not cycle.tied.any()
         self.costs = cycle.weights if plain else _with_bonuses(cycle, spans, self._bonus)
+        self._all_bonuses = self._bonuses(tour)
         self.near = np.empty((n, 0), dtype=np.int64)
         self._tours = np.empty((4, 2, n), dtype=np.int64)
         self._tours[:] = tour, np.argsort(tour)
@@ -135,7 +136,7 @@ class Search:
         self.kick(kicks, pacer)
 
     def _is_valid(self, tour: np.ndarray) -> bool:
-        return self._bonuses(tour) == self._bonuses(self.tour)
+        return self._bonuses(tour) == self._all_bonuses
 
     def _bonuses(self, tour: np.ndarray) -> int:
         legs = tour, np.roll(tour, 1)
