@@ -1,8 +1,6 @@
 """numba changes the speed only, and ``warm_up`` leaves nothing to compile."""
 
 import json
-import os
-import subprocess
 import sys
 
 import numpy as np
@@ -12,7 +10,7 @@ from gamma_planner.budget import Budget
 from gamma_planner.compiled import COMPILED
 from gamma_planner.grid import FloorCache, warm_up
 from gamma_planner.settings import Settings
-from support.kernels import compiled_versions
+from support.kernels import compiled_versions, in_new_process
 from support.maps import random_cells, random_map
 from support.paths import drivable_cells
 
@@ -33,20 +31,14 @@ def answers():
     return json.dumps(found)
 
 
-def in_new_process(what, **environment):
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path), **environment}
-    command = [sys.executable, __file__, what]
-    return subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
-
-
 def test_the_answers_are_the_same_without_numba():
-    run = in_new_process("answers", NUMBA_DISABLE_JIT="1")
+    run = in_new_process(__file__, "answers", NUMBA_DISABLE_JIT="1")
     assert json.loads(run.stdout) == json.loads(answers())
     assert run.stderr.count("numba is not available") == 1
 
 
 def test_no_request_compiles_after_warm_up():
-    warmed, used = json.loads(in_new_process("versions").stdout)
+    warmed, used = json.loads(in_new_process(__file__, "versions").stdout)
     assert warmed == used
     assert warmed["_sweep"] == 1
 

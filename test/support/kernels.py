@@ -1,6 +1,14 @@
-"""What numba has compiled in this process."""
+"""What numba has compiled, and a new process in which it has compiled nothing yet."""
 
+import os
+import subprocess
 import sys
+
+
+def in_new_process(script, *arguments, **environment):
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path), **environment}
+    command = [sys.executable, script, *arguments]
+    return subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
 
 
 def compiled_versions(*packages):

@@ -1,9 +1,6 @@
 """The solver gives way at its limit: it compiles nothing late, and its long steps come in parts."""
 
 import json
-import os
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -15,7 +12,7 @@ from gamma_planner.tour import cutting, search, single, teeth
 from gamma_planner.tour.cycle import Cycle
 from gamma_planner.warmup import warm_up
 from support import brute
-from support.kernels import compiled_versions
+from support.kernels import compiled_versions, in_new_process
 
 PATIENT = Settings(time_limit=600)
 
@@ -81,11 +78,7 @@ def test_being_short_of_time_changes_no_proven_plan(monkeypatch):
 
 @pytest.mark.skipif(not COMPILED, reason="numba is not in use")
 def test_no_tour_compiles_after_warm_up():
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
-    run = subprocess.run(
-        [sys.executable, __file__], env=environment, capture_output=True, text=True, check=True
-    )
-    warmed, used = json.loads(run.stdout)
+    warmed, used = json.loads(in_new_process(__file__).stdout)
     assert warmed == used
     assert warmed["_slide"] == warmed["chain"] == 1
 
